@@ -1,0 +1,1 @@
+"""From a Network to a Result: start values, datum, diagnosis, solution and tests."""

@@ -1,0 +1,136 @@
+"""Data snooping (Baarda 1968) and robust reweighting."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.network_model import GROSS
+from ..solver.cholesky import SingularError
+from ..solver.reliability import UNCONTROLLED
+from ..text import tr
+from .fitting import Fit, Fitter
+from .testing import critical_value, tolerated_scale, variance_limits
+
+ROBUST_LIMIT = 3.0  # normalised residuals beyond this lose weight
+_INSEPARABLE = 0.99  # correlation between two normalised residuals
+_MOST_PER_ROUND = 60
+_MOST_UNCONFIRMED = 10
+_MOST_ROUNDS = 200
+_LINEAR_RANGE = 300  # after so large a blunder, smaller ones wait for a new linearisation
+
+
+@dataclass
+class Snooped:
+    fit: Fit
+    rivals: dict[int, list[int]] = field(default_factory=dict)  # what could as well be to blame
+
+
+def subdue_gross(fitter: Fitter, state: Array, sd: Array) -> Fit:
+    """A first solution in which gross errors have next to no weight, so that it converges."""
+    model = fitter.model
+    gross = model.distortion(state) > GROSS
+    for _ in range(8):
+        excess = np.abs(model.misclosure(state)) / sd
+        fit = fitter.fit(state, sd, np.where(gross, 1 / np.maximum(excess, 1.0) ** 2, 1.0))
+        state = fit.solution.state
+        still = model.distortion(state) > GROSS
+        if (still == gross).all():
+            break
+        gross = still
+    return fit
+
+
+def snoop(fitter: Fitter, state: Array, sd: Array, confidence: float) -> Snooped:
+    fit = subdue_gross(fitter, state, sd)
+    if (fit.share < 1).any():
+        try:
+            fit = fit.again(share=np.where(fit.share < 1, 0.0, 1.0))
+        except SingularError:  # they were each other's only check, so the test has to choose
+            fit = fit.again(share=np.ones(len(sd)))
+    rivals: dict[int, list[int]] = {}
+    pardoned = np.zeros(len(sd), dtype=bool)
+    for _ in range(_MOST_ROUNDS):
+        fitter.progress(tr("Testing for blunders ({count} rejected)", count=fit.rejected.sum()))
+        share = fit.share.copy()
+        found = _next_blunders(fit, confidence)
+        if found:
+            rivals.update(found)
+            share[list(found)] = 0.0
+        else:  # one that was rejected under the pull of a worse one gets a second hearing
+            limit = critical_value(len(sd), confidence) * tolerated_scale(fit.statistic, fit.dof)
+            innocent = fit.rejected & ~pardoned & (np.abs(fit.statistic) < limit)
+            if not innocent.any():
+                break
+            pardoned |= innocent
+            share[innocent] = 1.0
+        fit = fit.again(share=share)
+    return Snooped(
+        fit, {row: others for row, others in rivals.items() if fit.rejected[row] and others}
+    )
+
+
+def _next_blunders(fit: Fit, confidence: float) -> dict[int, list[int]]:
+    """Reject the worst observation, update all others as if it were gone, and repeat.
+
+    Each step is one solve with the factor at hand. Blunders mask each other, so steps are
+    provisional until one is confirmed: by standing out from the remaining residuals, or by
+    leaving the global test passed. That confirms all the steps before it.
+    """
+    solution = fit.solution
+    weight, weighted = solution.weight, solution.normals.weighted
+    pull = weight @ solution.residual
+    bias_weight = fit.reliability.bias_weight.copy()
+    floor = UNCONTROLLED * weight.diagonal()
+    squares, dof, tests = solution.squares, fit.dof, int((bias_weight > 0).sum())
+    limit = critical_value(tests, confidence)
+    steps: list[tuple[int, list[int]]] = []
+    columns: list[Array] = []
+    confirmed, worst = 0, 0.0
+    while dof > 1 and len(steps) < min(_MOST_PER_ROUND, confirmed + _MOST_UNCONFIRMED):
+        spread = np.sqrt(np.where(bias_weight > floor, bias_weight, np.nan))
+        statistic = np.abs(pull) / spread
+        row = int(np.nan_to_num(statistic).argmax())
+        size, worst = statistic[row], max(worst, statistic[row])
+        if not size > limit or (confirmed and size < worst / _LINEAR_RANGE):
+            break
+        own = weighted[row].toarray().ravel()
+        column = weight[row].toarray().ravel() - weighted @ solution.normals.apply(own)
+        for earlier in columns:
+            column -= earlier * earlier[row]
+        column /= spread[row]
+        rivals = np.flatnonzero(np.abs(column) / spread > _INSEPARABLE)
+        steps.append((row, rivals[rivals != row].tolist()))
+        columns.append(column)
+        pull -= column * pull[row] / spread[row]
+        bias_weight -= column**2
+        bias_weight[row] = 0.0
+        squares, dof = max(squares - size**2, 0.0), dof - 1
+        scatter = math.sqrt(squares / dof)
+        if dof >= 30:
+            scatter = min(scatter, tolerated_scale(statistic, dof))
+        stands_out = size > scatter * critical_value(tests, confidence, dof)
+        explains = (
+            2 * len(steps) <= fit.dof and squares / dof <= variance_limits(dof, confidence)[1]
+        )
+        if stands_out or explains:
+            confirmed = len(steps)
+    return dict(steps[:confirmed])
+
+
+def reweight(fitter: Fitter, state: Array, sd: Array) -> tuple[Fit, bool]:
+    """Give each observation the share (3 / w)³ of its weight where w > 3. True if that settled."""
+    fit = subdue_gross(fitter, state, sd)
+    for _ in range(60):
+        fitter.progress(tr("Reweighting ({count} lowered)", count=(fit.share < 1).sum()))
+        size = np.abs(np.nan_to_num(fit.statistic)) / tolerated_scale(fit.statistic, fit.dof)
+        wanted = np.maximum((ROBUST_LIMIT / np.maximum(size, ROBUST_LIMIT)) ** 3, 1e-14)
+        wanted = np.where(np.isnan(fit.statistic), fit.share, wanted)
+        if np.abs(np.log(wanted / fit.share)).max() < 0.05:
+            return fit.again(share=wanted), True
+        # Half steps, because two observations that check only each other would take turns.
+        fit = fit.again(share=np.sqrt(wanted * fit.share))
+    return fit, False

@@ -1,0 +1,67 @@
+"""One model solved again and again with other weights."""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+
+from ..arrays import Array, Sparse
+from ..model.network_model import NetworkModel
+from ..progress import Progress
+from ..solver.cholesky import Pattern
+from ..solver.iteration import Solution, solve
+from ..solver.reliability import Reliability, normalised, reliability
+from ..solver.weights import weight_matrix
+from ..text import tr
+
+
+class Fitter:
+    def __init__(
+        self, model: NetworkModel, pattern: Pattern, correlation: Sparse, progress: Progress
+    ) -> None:
+        self.model = model
+        self.pattern = pattern
+        self.correlation = correlation
+        self.progress = progress
+
+    def fit(self, state: Array, sd: Array, share: Array | None = None) -> Fit:
+        """`share` is the part of its weight that each observation keeps; 0 rejects it."""
+        share = np.ones(len(sd)) if share is None else share
+        with np.errstate(divide="ignore"):
+            weight = weight_matrix(sd / np.sqrt(share), self.correlation)
+        return Fit(self, solve(self.model, self.pattern, weight, state, self.progress), sd, share)
+
+
+class Fit:
+    def __init__(self, fitter: Fitter, solution: Solution, sd: Array, share: Array) -> None:
+        self.fitter = fitter
+        self.solution = solution
+        self.sd = sd
+        self.share = share
+        self.rejected = share == 0
+        unknowns = len(fitter.model.free) - solution.normals.defect
+        self.dof = int((~self.rejected).sum()) - unknowns
+
+    def again(self, sd: Array | None = None, share: Array | None = None) -> Fit:
+        sd, share = self.sd if sd is None else sd, self.share if share is None else share
+        return self.fitter.fit(self.solution.state, sd, share)
+
+    @functools.cached_property
+    def reliability(self) -> Reliability:
+        self.fitter.progress(tr("Computing precision and reliability"))
+        return reliability(self.solution)
+
+    @functools.cached_property
+    def statistic(self) -> Array:
+        """Each normalised residual, as it would be if that one observation had its full weight."""
+        solution, quality = self.solution, self.reliability
+        weighted = solution.weight @ solution.residual
+        statistic = normalised(weighted, quality.bias_weight)
+        lowered = (self.share < 1) & (quality.bias_weight > 0)
+        variance = 1 / quality.bias_weight[lowered]
+        extra = (self.sd**2)[lowered] * (1 / self.share[lowered] - 1)
+        nominal = np.maximum(variance - extra, (self.sd**2)[lowered])
+        statistic[lowered] = weighted[lowered] * variance / np.sqrt(nominal)
+        predicted = solution.residual / np.sqrt(self.sd**2 + quality.adjusted_variance)
+        return np.where(self.rejected, predicted, statistic)

@@ -1,0 +1,85 @@
+"""The columns and tables that a CRS adds to a result."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, members, wrap
+from ..geodesy.crs import Chart
+from ..kinds import BEARING, Kind
+from ..model.globe_model import GlobeModel
+from ..network import Observations
+from ..result import Columns, rows_of
+from ..units import ARCSECOND, DEGREE
+from .tables import Solved
+
+
+def geodetic_columns(solved: Solved, chart: Chart) -> Columns:
+    xyz, model = solved.xyz, solved.precision.model
+    longitude, latitude = chart.geographic(xyz[:, 0], xyz[:, 1])
+    columns = {"latitude": latitude / DEGREE, "longitude": longitude / DEGREE}
+    height = xyz[:, 2]
+    if isinstance(model, GlobeModel) and model.known_geoid.any():
+        columns["geoid_height"] = np.where(model.known_geoid, model.geoid, np.nan)
+        columns["ellipsoidal_height"] = height = height + columns["geoid_height"]
+    return {
+        **columns,
+        **geocentric_columns(chart.ellipsoid.geocentric(longitude, latitude, height)),
+    }
+
+
+def geocentric_columns(xyz: Array) -> Columns:
+    x, y, z = np.where(np.isfinite(xyz).all(axis=1), xyz.T, np.nan)
+    return {
+        "geocentric.x": x,
+        "geocentric.y": y,
+        "geocentric.z": z,
+        "geocentric.latitude": np.arctan2(z, np.hypot(x, y)) / DEGREE,
+        "geocentric.radius": np.sqrt(x**2 + y**2 + z**2),
+    }
+
+
+def station_table(solved: Solved) -> tuple[Columns, Array]:
+    """The points whose plumb line is given or estimated, and their indices."""
+    precision, model = solved.precision, solved.precision.model
+    assert isinstance(model, GlobeModel)
+    estimated = model.layout.deflection(model.column) >= 0
+    known = (model.known_deflection | estimated) & np.isfinite(solved.xyz[:, :1])
+    points = np.flatnonzero(known.any(axis=1))
+    if not len(points):
+        return {}, points
+    columns = {"id": solved.network.points.ids[points]}
+    errors = {}
+    for name, kind, axis, unit in (
+        ("latitude", Kind.ASTRONOMIC_LATITUDE, 0, DEGREE),
+        ("longitude", Kind.ASTRONOMIC_LONGITUDE, 1, DEGREE),
+        ("xi", Kind.XI, 0, ARCSECOND),
+        ("eta", Kind.ETA, 1, ARCSECOND),
+    ):
+        value, variance = precision.derived(Observations.probes(kind, points, points))
+        columns[name] = np.where(known[points, axis], value / unit, np.nan)
+        sd = solved.scale * np.sqrt(variance) / ARCSECOND
+        errors[f"sd_{name}"] = np.where(estimated[points, axis], sd, np.nan)
+    first = model.layout.first_deflection + 2 * points
+    mixed = solved.scale**2 * precision.covariance(first, first + 1) / ARCSECOND**2
+    product = errors["sd_xi"] * errors["sd_eta"]
+    errors["correlation"] = mixed / np.where(product > 0, product, np.nan)
+    return {**columns, **errors, "azimuths": _azimuths(solved, points, known[:, 1])}, points
+
+
+def _azimuths(solved: Solved, points: Array, has_eta: Array) -> Array:
+    """For each station, the adjusted astronomic and geodetic azimuths of its sights."""
+    rows, ids = solved.network.observations, solved.network.points.ids
+    first, second = rows.lines(BEARING[rows.kind] & has_eta[rows.station])
+    station, target = np.divmod(np.unique(first * len(ids) + second), len(ids))
+    table = {"to": ids[target]}
+    for name, kind in (("azimuth", Kind.AZIMUTH), ("laplace_azimuth", Kind.GEODETIC_AZIMUTH)):
+        if len(station):
+            value, variance = solved.precision.derived(Observations.probes(kind, station, target))
+            table[name] = wrap(value) % (2 * np.pi) / DEGREE
+            table[f"sd_{name}"] = solved.scale * np.sqrt(variance) / ARCSECOND
+    listed, by_station = rows_of(table), members(station, len(ids))
+    column = np.empty(len(points), dtype=object)
+    for position, point in enumerate(points):
+        column[position] = [listed[index] for index in by_station[point]]
+    return column

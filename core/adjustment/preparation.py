@@ -1,0 +1,93 @@
+"""Applies the settings that change the network itself, and checks that it can be worked on."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import AdjustmentError, InputError
+from ..kinds import AT_ONE_POINT, BEARING, LENGTH, Kind
+from ..network import Network
+from ..text import listing, tr
+from .ground import Ground
+
+
+def with_datum(network: Network) -> Network:
+    """For a free network, let go of all fixed and weighted coordinates."""
+    settings, points, rows = network.settings, network.points, network.observations
+    if settings.snoop and settings.robust:
+        raise InputError(tr("choose either --snoop or --robust"))
+    if not (settings.free or settings.datum_points):
+        return network
+    datum = points.datum
+    if settings.datum_points:
+        unknown = sorted(set(settings.datum_points) - set(points.ids))
+        if unknown:
+            raise InputError(tr("there is no point {ids} to carry the datum", ids=listing(unknown)))
+        chosen = np.isin(points.ids.astype(str), settings.datum_points)
+        datum = np.repeat(chosen[:, None], 3, axis=1)
+    elif not datum.any() or points.fixed.any():
+        datum = np.ones_like(datum)
+    positions = AT_ONE_POINT[rows.kind] & (rows.kind < Kind.ASTRONOMIC_LATITUDE)
+    return replace(
+        network,
+        points=replace(points, fixed=np.zeros_like(datum), datum=datum),
+        observations=replace(rows, enabled=rows.enabled & ~positions),
+    )
+
+
+def check_measured(network: Network) -> None:
+    rows = network.observations
+    missing = rows.enabled & np.isnan(rows.value)
+    if missing.any():
+        cause = tr("the observation has no value; 'trigpoint plan' works without values")
+        raise InputError(cause, *network.origin(int(missing.argmax())))
+
+
+def check_usable(network: Network) -> None:
+    rows, points = network.observations, network.points
+    if not rows.enabled.any():
+        raise InputError(tr("there are no observations to adjust"), ", ".join(network.files))
+    held = np.where(points.fixed, points.xyz, np.nan)
+    for end in (rows.target, rows.backsight):
+        step = held[end] - held[rows.station]
+        in_plan = (BEARING[rows.kind] | (rows.kind == Kind.DISTANCE)) & (
+            np.hypot(*step[:, :2].T) < 1e-4
+        )
+        in_space = (LENGTH[rows.kind] | (rows.kind == Kind.ZENITH)) & (
+            np.linalg.norm(step, axis=1) < 1e-4
+        )
+        coincide = rows.enabled & (in_plan | in_space)
+        if coincide.any():
+            row = int(coincide.argmax())
+            cause = tr(
+                "the fixed points {a} and {b} coincide, so there is no sight between them",
+                a=points.ids[rows.station[row]],
+                b=points.ids[end[row]],
+            )
+            raise InputError(cause, *network.origin(row))
+
+
+def simulated(ground: Ground) -> Network:
+    """The network with the values that its given coordinates imply, for planning."""
+    network = ground.network
+    rows, points = network.observations, network.points
+    active = np.flatnonzero(rows.enabled)
+    missing = rows.take(active).needs(len(points)) & np.isnan(points.xyz)
+    if missing.any():
+        raise AdjustmentError(
+            tr(
+                "Planning needs approximate coordinates, and they are missing for {points}.",
+                points=listing(points.ids[missing.any(axis=1)]),
+            )
+        )
+    blank = replace(rows, value=np.zeros(len(rows)))
+    model, state = ground.model(blank.take(active), np.zeros_like(missing), points.xyz)
+    model.layout.orientation(state)[:] = 0.0
+    blank.value[active] = -model.misclosure(state)
+    blank.value[BEARING[rows.kind]] %= 2 * np.pi
+    settings = replace(
+        network.settings, a_priori=True, snoop=False, robust=False, variance_components=False
+    )
+    return replace(network, observations=blank, settings=settings)

@@ -1,0 +1,138 @@
+"""Says in a surveyor's words why a point was left out, or why there is no result."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, members
+from ..kinds import BEARING, LENGTH, USES_HEIGHT, USES_PLAN, Kind
+from ..network import Network, Observations
+from ..resection.danger import Danger, judge
+from ..resection.readings import rounds_at
+from ..text import listing, tr
+from .datum import Defect
+
+
+def dangers(rows: Observations, xyz: Array, stations: Array) -> dict[int, Danger]:
+    """How each station's fullest round lies to the circle through its targets in `xyz`."""
+    found = {}
+    for station, rounds in rounds_at(rows, stations).items():
+        targets = [t for t in rounds[0].reading if np.isfinite(xyz[t, :2]).all()]
+        danger = judge(rounds[0], {t: complex(xyz[t, 1], xyz[t, 0]) for t in targets})
+        if danger:
+            found[station] = danger
+    return found
+
+
+def circle_text(network: Network, danger: Danger) -> str:
+    names = listing(network.points.ids[list(danger.targets)])
+    if danger.centre is None:
+        return tr("the danger circle through {targets}, here a straight line", targets=names)
+    return tr(
+        "the danger circle through {targets} (radius {r:.0f} m)", targets=names, r=danger.radius
+    )
+
+
+def datum_text(network: Network, defect: Defect) -> str:
+    ids, motions = network.points.ids, listing(defect.names)
+    if len(defect.anchors):
+        template = tr("{points} can still {motions}, being held only at {anchors}")
+    else:
+        template = tr("{points} can {motions}, not being connected to any fixed point")
+    return template.format(
+        points=listing(ids[defect.points]), motions=motions, anchors=listing(ids[defect.anchors])
+    )
+
+
+def no_datum_message(network: Network, defects: list[Defect]) -> str:
+    return tr(
+        "There is no datum: {parts}. Fix more points, add an observation that stops this (an "
+        "azimuth for rotation, a distance for scale), or adjust a free network with --free.",
+        parts=listing((datum_text(network, defect) for defect in defects), 3),
+    )
+
+
+class Reasons:
+    """`flat` is the plane network, and `known` its coordinates that are fixed or determined."""
+
+    def __init__(self, network: Network, flat: Network, known: Array, left: Array) -> None:
+        self.network = network
+        self.left = left
+        self.rows = rows = flat.observations.take(np.flatnonzero(flat.observations.enabled))
+        self._of_point = members(rows.ends.ravel(), len(left))
+        self._set_size = np.bincount(rows.set + 1)
+        self._dangers = dangers(rows, known, np.flatnonzero(left[:, :2].any(axis=1)))
+        self.special: dict[int, str] = {}
+
+    def note_adrift(self, defects: list[Defect]) -> None:
+        for defect in defects:
+            text = tr("no datum: {why}", why=datum_text(self.network, defect))
+            self.special.update(dict.fromkeys(defect.points.tolist(), text))
+
+    def note_solutions(self, point: int, solutions: Array) -> None:
+        listed = "; ".join(
+            f"({number}) {self.network.position_text(xyz)}"
+            for number, xyz in enumerate(solutions, 1)
+        )
+        self.special[point] = tr(
+            "{count} solutions fit: {solutions}. Choose with --choose {id}=1, or give approximate "
+            "coordinates",
+            count=len(solutions),
+            solutions=listed,
+            id=self.network.points.ids[point],
+        )
+
+    def of(self, point: int) -> str:
+        danger = self._dangers.get(point)
+        if danger and danger.on_circle:
+            return tr(
+                "it lies on {circle}, where every place gives the same readings; add a distance "
+                "or a sight to a point off that circle",
+                circle=circle_text(self.network, danger),
+            )
+        if point in self.special:
+            return self.special[point]
+        index = np.unique(self._of_point[point] % max(len(self.rows), 1))
+        if not len(index):
+            return tr("no observations")
+        in_plan = self.left[point, :2].any()
+        own = self.rows.take(index[(USES_PLAN if in_plan else USES_HEIGHT)[self.rows.kind[index]]])
+        others = np.setdiff1d(own.ends, point)
+        needed = own.needs(len(self.left))[others]
+        lost = others[(needed & self.left[others]).any(axis=1)]
+        counted = self._count(own, point, others) if in_plan else None
+        if counted:
+            return counted
+        if len(lost):
+            return tr(
+                "it is tied to {points}, also not determined",
+                points=listing(self.network.points.ids[lost]),
+            )
+        kinds, counts = np.unique(own.kind, return_counts=True)
+        made = (
+            f"{count} × {tr(Kind(kind).label.replace('_', ' '))}"
+            for kind, count in zip(kinds, counts)
+        )
+        return tr("its observations ({made}) leave it free to move", made=", ".join(made))
+
+    def _count(self, own: Observations, point: int, others: Array) -> str | None:
+        bearings, lengths = BEARING[own.kind], LENGTH[own.kind]
+        if bearings.any() and not lengths.any():
+            outward = (own.station == point) & (own.kind != Kind.AZIMUTH)
+            if len(others) == 1 or (not outward.any() and len(np.unique(own.station)) == 1):
+                return tr("one direction only")
+            if outward[bearings].all() and len(others) == 2:
+                return tr("one angle only; a resection needs three known points")
+        if lengths.all() and len(others) == 1:
+            return tr("one distance only")
+        if (own.kind == Kind.SLOPE_DISTANCE).any() and self.left[point, 2] and len(others) < 3:
+            if not np.isin(own.kind, (Kind.ZENITH, Kind.DISTANCE)).any():
+                return tr("its slope distance has no zenith angle or heights to reduce it")
+        directed = own.set >= 0
+        if (
+            bearings.any()
+            and (directed == bearings).all()
+            and (self._set_size[own.set[directed] + 1] == 1).all()
+        ):
+            return tr("its directions have no backsight to orient them")
+        return None

@@ -1,0 +1,81 @@
+"""Chooses what to adjust: the points that are determined and placed, with reasons for the rest."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import AdjustmentError
+from ..network import Network
+from ..text import tr
+from .approximation import Start, stand_in
+from .determinacy import Determinacy, determine
+from .ground import Ground
+from .reasons import Reasons, no_datum_message
+
+
+@dataclass
+class Selection:
+    found: Determinacy
+    used: Array  # (m,) bool
+    left: Array  # (n, 3): coordinates that were asked for and are not given back
+    reasons: dict[int, str]
+    known: Array  # (n, 3) in the plane network: start values of what is fixed or determined
+
+
+def select(ground: Ground, flat: Network, start: Start, banned: Array) -> Selection:
+    """`banned` (n, 3) are coordinates that an earlier attempt showed to be undetermined."""
+    network = ground.network
+    points, rows = network.points, network.observations
+    xyz = stand_in(start.xyz)
+    found = determine(flat, xyz, banned)
+    adrift = found.adrift
+    unplaced = found.unknown & np.isnan(start.xyz)
+    if unplaced.any():
+        found = determine(flat, xyz, banned | np.isnan(start.xyz))
+        adrift = adrift + found.adrift
+    settled = found.unknown | points.fixed
+    used = rows.enabled & ~rows.touches(~settled)
+    asked = rows.take(np.flatnonzero(rows.enabled)).needs(len(points))
+    asked[~(asked | points.fixed).any(axis=1)] = True  # a new point that nothing observes
+    left = asked & ~settled
+    known = np.where(settled, start.xyz, np.nan)
+    explained = _explain(ground, flat, start, known, left, unplaced, adrift) if left.any() else {}
+    if used.any() and (found.unknown.any() or not (left & rows.needs(len(points))).any()):
+        return Selection(found, used, left, explained, known)
+    if adrift:
+        raise AdjustmentError(no_datum_message(network, adrift))
+    causes = [f"{points.ids[point]}: {why}" for point, why in explained.items()]
+    causes.sort(key=lambda cause: not ("circle" in cause or "--choose" in cause))
+    more = [tr("and {count} more", count=len(causes) - 5)] if len(causes) > 5 else []
+    raise AdjustmentError(
+        tr("No point can be determined. {causes}.", causes=". ".join(causes[:5] + more))
+    )
+
+
+def _explain(
+    ground: Ground,
+    flat: Network,
+    start: Start,
+    known: Array,
+    left: Array,
+    unplaced: Array,
+    adrift: list,
+) -> dict[int, str]:
+    reasons = Reasons(ground.network, flat, known, left)
+    for point in np.flatnonzero(unplaced.any(axis=1)).tolist():
+        if point in start.solutions:
+            reasons.note_solutions(point, ground.unflatten(start.solutions[point]))
+        elif point in start.critical:
+            reasons.special[point] = tr(
+                "the figure is critical: many positions fit its observations"
+            )
+        else:
+            reasons.special[point] = tr(
+                "no start value was found; check its observations for a gross error, or give "
+                "approximate coordinates"
+            )
+    reasons.note_adrift(adrift)
+    return {point: reasons.of(point) for point in np.flatnonzero(left.any(axis=1)).tolist()}

@@ -1,0 +1,185 @@
+"""The tables of a result, in the units that users see."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, entry_rows
+from ..kinds import ANGULAR, AT_ONE_POINT, BEARING, LABELS, LOCAL_POSITION, Kind
+from ..network import Network, Observations
+from ..result import Columns
+from ..text import tr
+from ..units import ARCSECOND, DEGREE
+from .fitting import Fit
+from .precision import Precision, ellipse
+from .testing import NONCENTRALITY
+from .variance import components, groups_of
+
+
+@dataclass
+class Solved:
+    network: Network  # with only the observations that were used
+    fit: Fit
+    precision: Precision
+    xyz: Array  # (n, 3) as reported: adjusted, fixed or passed through; else NaN
+    adjusted: Array  # (n, 3) bool
+    scale: float  # from stated to reported standard deviations
+
+
+def ellipse_columns(covariance: Array, scale: float, shown: Array | bool = True) -> Columns:
+    major, minor, bearing = (np.where(shown, part, np.nan) for part in ellipse(covariance))
+    return {
+        "ellipse_major": scale * major,
+        "ellipse_minor": scale * minor,
+        "ellipse_azimuth": bearing / DEGREE,
+    }
+
+
+def _letters(mask: Array) -> Array:
+    spelled = np.array(["", "E", "N", "EN", "H", "EH", "NH", "ENH"], dtype=object)
+    return spelled[mask @ (1, 2, 4)]
+
+
+def point_table(solved: Solved) -> Columns:
+    """One row for each point of the network; the caller drops those that were left out."""
+    network, precision, xyz = solved.network, solved.precision, solved.xyz
+    points, chart = network.points, network.chart
+    variance = np.column_stack([precision.plan[:, 0, 0], precision.plan[:, 1, 1], precision.height])
+    sd = solved.scale * np.sqrt(np.maximum(variance, 0.0))
+    sd[~(solved.adjusted | points.fixed)] = np.nan
+    east, north = chart.to_units(xyz[:, 0], xyz[:, 1]) if chart else xyz[:, :2].T
+    role = np.full(len(points), "new", dtype=object)
+    datum = precision.model.datum
+    if datum:
+        role[datum.carriers[points.datum[datum.carriers].any(axis=1)]] = "datum"
+    rows = network.observations
+    positioned = AT_ONE_POINT[rows.kind] & (rows.kind < Kind.ASTRONOMIC_LATITUDE)
+    role[rows.station[positioned]] = "weighted"
+    in_plan = solved.adjusted[:, :2].any(axis=1)
+    role[points.fixed[:, :2].all(axis=1) | (points.fixed[:, 2] & ~in_plan)] = "fixed"
+    return {
+        "id": points.ids,
+        "role": role,
+        "fixed": _letters(points.fixed),
+        "east": east,
+        "north": north,
+        "height": xyz[:, 2],
+        "sd_east": sd[:, 0],
+        "sd_north": sd[:, 1],
+        "sd_height": sd[:, 2],
+        **ellipse_columns(precision.plan, solved.scale, in_plan),
+    }
+
+
+def naming_columns(network: Network, rows: Observations) -> Columns:
+    ids = np.append(network.points.ids, [None])  # type: ignore[arg-type]
+    return {
+        "type": LABELS[rows.kind],
+        "station": ids[rows.station],
+        "target": ids[np.where(AT_ONE_POINT[rows.kind], -1, rows.target)],
+        "backsight": ids[np.where(rows.kind == Kind.ANGLE, rows.backsight, -1)],
+    }
+
+
+def origin_columns(network: Network, rows: Observations) -> Columns:
+    return {"file": np.array(network.files, dtype=object)[rows.file], "line": rows.line}
+
+
+def observation_table(solved: Solved, suspect: Array, planned: bool) -> Columns:
+    network, fit = solved.network, solved.fit
+    rows, quality = network.observations, fit.reliability
+    large = np.where(ANGULAR[rows.kind], DEGREE, 1.0)
+    small = np.where(ANGULAR[rows.kind], ARCSECOND, 1.0)
+    if network.chart and not network.chart.is_geographic:
+        large[np.isin(rows.kind, LOCAL_POSITION[:2])] = network.chart.unit
+    large[np.isin(rows.kind, (Kind.XI, Kind.ETA))] = ARCSECOND
+    blank = np.nan if planned else 1.0
+    adjusted = rows.value + fit.solution.residual
+    adjusted = np.where(BEARING[rows.kind], adjusted % (2 * np.pi), adjusted)
+    bias_weight = np.where(quality.bias_weight > 0, quality.bias_weight, np.nan)
+    detectable = NONCENTRALITY / np.sqrt(bias_weight)
+    absorbed = np.maximum(fit.solution.weight.diagonal() / bias_weight - 1, 0.0)
+    return {
+        **naming_columns(network, rows),
+        "value": blank * rows.value / large,
+        "adjusted": adjusted / large,
+        "stated_sd": rows.sd / small,
+        "sd_adjusted": solved.scale * np.sqrt(quality.adjusted_variance) / small,
+        "residual": blank * fit.solution.residual / small,
+        "redundancy": quality.redundancy,
+        "normalised_residual": blank * fit.statistic,
+        "mdb": detectable / small,
+        "mdb_shift": detectable * _largest_shift(solved),
+        "mdb_factor": NONCENTRALITY * np.sqrt(absorbed),
+        "weight_share": fit.share,
+        "suspect": suspect,
+        "rejected": fit.rejected,
+        **origin_columns(network, rows),
+    }
+
+
+def _largest_shift(solved: Solved) -> Array:
+    """How far a unit error in each observation moves the most affected of its own points."""
+    influence, model = solved.fit.reliability.influence, solved.precision.model
+    rows = model.observations
+    kept = model.is_coordinate[influence.indices]
+    row, parameter = entry_rows(influence)[kept], model.free[influence.indices[kept]]
+    square = (influence.data[kept] * solved.precision.metres.ravel()[parameter]) ** 2
+    shifts = [
+        np.bincount(row, square * (end[row] == parameter // 3), len(rows)) for end in rows.ends
+    ]
+    return np.sqrt(np.max(shifts, axis=0))
+
+
+def relative_table(solved: Solved) -> tuple[Columns, Array]:
+    """The relative ellipse of each observed line that has a new end, and the (k, 2) ends."""
+    precision, ids = solved.precision, solved.network.points.ids
+    new = solved.adjusted[:, :2].any(axis=1)
+    kept = new[precision.first] | new[precision.second]
+    first, second = precision.first[kept], precision.second[kept]
+    columns = {
+        "from": ids[first],
+        "to": ids[second],
+        "distance": np.hypot(*precision.line[kept].T),
+        **ellipse_columns(precision.relative[kept], solved.scale),
+    }
+    return columns, np.column_stack([first, second])
+
+
+def orientation_table(solved: Solved) -> Columns:
+    model, rows = solved.precision.model, solved.network.observations
+    layout, circle = model.layout, model.observations.set
+    first = np.flatnonzero(circle >= 0)[np.unique(circle[circle >= 0], return_index=True)[1]]
+    variance = solved.precision.variance(layout.first_set + np.arange(layout.sets))
+    return {
+        "station": solved.network.points.ids[model.set_station],
+        "orientation": layout.orientation(solved.fit.solution.state) % (2 * np.pi) / DEGREE,
+        "sd_orientation": solved.scale * np.sqrt(variance) / ARCSECOND,
+        **origin_columns(solved.network, rows.take(first)),
+    }
+
+
+def group_table(solved: Solved, planned: bool) -> Columns:
+    names, group = groups_of(solved.network)
+    redundancy, factor = components(solved.fit, group)
+    count = np.bincount(group)
+    applied = np.bincount(group, solved.fit.sd / solved.network.observations.sd) / count
+    return {
+        "group": np.array(names, dtype=object),
+        "observations": count,
+        "redundancy": redundancy,
+        "variance_factor": (np.nan if planned else 1.0) * factor * applied**2,
+        "applied_scale": applied,
+    }
+
+
+def unused_table(network: Network, used: Array) -> Columns:
+    rows = network.observations.take(np.flatnonzero(~used))
+    why = np.array([tr("switched off"), tr("needs a point that was left out")], dtype=object)
+    return {
+        **naming_columns(network, rows),
+        "reason": why[rows.enabled.astype(int)],
+        **origin_columns(network, rows),
+    }

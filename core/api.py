@@ -1,0 +1,59 @@
+"""The public functions. docs/python-api.md describes them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .adjustment.pipeline import adjust_network, plan_network
+from .formats.reading import Source, read_network
+from .network import Network
+from .output import Outputs, PathLike
+from .progress import Progress, silent
+from .report import data_files
+from .report.html import report_pieces
+from .result import Result
+
+
+def read(
+    *files: Source,
+    crs: str | None = None,
+    angles: str | None = None,
+    axes: str | None = None,
+    encoding: str | None = None,
+) -> Network:
+    """Read files of any supported kinds, in any order, into one network."""
+    return read_network(files, crs, angles, axes, encoding)
+
+
+def with_settings(network: Network, settings: dict[str, Any]) -> Network:
+    return replace(network, settings=network.settings.changed(**settings))
+
+
+def adjust(network: Network, *, progress: Progress = silent, **settings: Any) -> Result:
+    """Adjust by least squares. Settings are named as the command line's flags."""
+    return adjust_network(with_settings(network, settings), progress)
+
+
+def plan(network: Network, *, progress: Progress = silent, **settings: Any) -> Result:
+    """The precision and reliability that a network would have; measured values are ignored."""
+    return plan_network(with_settings(network, settings), progress)
+
+
+def write(
+    result: Result,
+    *,
+    json: PathLike | None = None,
+    csv: PathLike | None = None,
+    report: PathLike | None = None,
+) -> None:
+    """Write a JSON file, a folder of CSV tables, an HTML report: all that are named, or none."""
+    with Outputs([*result.network.files, result.network.settings.geoid]) as outputs:
+        if json:
+            outputs.text(json, data_files.json_pieces(result))
+        if csv:
+            for name, table in data_files.csv_tables(result).items():
+                outputs.text(Path(csv, f"{name}.csv"), data_files.csv_pieces(table))
+        if report:
+            outputs.text(report, report_pieces(result))

@@ -1,0 +1,226 @@
+"""The `trigpoint` command."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import gc
+import os
+import sys
+import time
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from .errors import TrigpointError
+from .settings import DEFLECTION_SOURCES, NAMES
+from .text import printable, tr
+from .version import version
+
+if TYPE_CHECKING:
+    from .network import Network
+
+_INTERRUPTED = 130
+
+
+def _add_input(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help=tr("tables, gama-local XML, DNA files or a project"),
+    )
+    add("--crs", help=tr("the CRS of the coordinates, such as EPSG:25832"))
+    add("--angles", help=tr("deg, gon or dms (DDD.MMSS): the unit of angles whose header has none"))
+    add("--axes", help=tr("where the columns x and y point: ne, en, sw ..."))
+    add("--encoding", help=tr("the code page of text that is not Unicode, such as cp1250"))
+
+
+def _add_geoid(parser: argparse.ArgumentParser, purpose: str) -> None:
+    parser.add_argument("--geoid", metavar="GRID", help=purpose)
+    parser.add_argument("--geoid-crs", metavar="CRS", help=tr("the datum that the grid refers to"))
+
+
+def _flag(parser: argparse.ArgumentParser, name: str, purpose: str) -> None:
+    """Unset, a flag leaves alone what the input files say."""
+    parser.add_argument(name, action=argparse.BooleanOptionalAction, help=purpose)
+
+
+def _add_model(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    _flag(parser, "--plane", tr("compute in the plane although there is a CRS"))
+    add("--refraction", metavar="K", help=tr("the coefficient (0.13), or 'estimate'"))
+    _add_geoid(parser, tr("a geoid grid, or EGM96; heights are then orthometric"))
+    add(
+        "--deflections", choices=DEFLECTION_SOURCES, help=tr("for stations that have no xi and eta")
+    )
+    _flag(parser, "--free", tr("adjust as a free network, with inner constraints"))
+    add("--datum-points", metavar="ID,ID", help=tr("a free network whose datum is these points"))
+    add("--confidence", metavar="P", help=tr("of the tests (0.95)"))
+
+
+def _add_testing(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--choose",
+        metavar="ID=N",
+        action="append",
+        help=tr("take solution N for a point that has several"),
+    )
+    _flag(parser, "--snoop", tr("reject blunders one by one"))
+    _flag(parser, "--robust", tr("lower the weights of blunders instead"))
+    _flag(parser, "--variance-components", tr("rescale each group's weights to fit its residuals"))
+    _flag(parser, "--a-priori", tr("do not scale precision by the variance factor"))
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", metavar="OUT", help=tr("write the whole result"))
+    parser.add_argument("--csv", metavar="FOLDER", help=tr("write each table of the result"))
+    parser.add_argument("--report", metavar="OUT.html", help=tr("write a report"))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "trigpoint", description=tr("Least squares for surveyors."), allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"trigpoint {version()}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str, run: Any, *groups: Any) -> argparse.ArgumentParser:
+        own = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        own.set_defaults(run=run)
+        for add_group in groups:
+            add_group(own)
+        return own
+
+    command(
+        "adjust", tr("adjust a network"), _solve, _add_input, _add_model, _add_testing, _add_output
+    )
+    command(
+        "plan",
+        tr("predict the precision of a designed network"),
+        _solve,
+        _add_input,
+        _add_model,
+        _add_output,
+    )
+    importing = command(
+        "import",
+        tr("make a project for QGIS from files"),
+        _import,
+        _add_input,
+        _add_model,
+        _add_testing,
+    )
+    importing.add_argument(
+        "--project", metavar="OUT.gpkg", required=True, help=tr("the file to write")
+    )
+    example = command("example", tr("copy a bundled example, or list them"), _example)
+    example.add_argument("name", nargs="?")
+    example.add_argument("folder", nargs="?", help=tr("where to; by default a folder of its name"))
+    return parser
+
+
+class _Ticker:
+    """Shows the present step on one line of a terminal, once the run has become long."""
+
+    def __init__(self) -> None:
+        self._start = time.monotonic()
+        self._width = 0
+
+    def __call__(self, step: str) -> None:
+        elapsed = time.monotonic() - self._start
+        if elapsed > 1 and sys.stderr.isatty():
+            self._show(f"{elapsed:4.0f} s  {step}")
+
+    def _show(self, text: str) -> None:
+        print(f"\r{text:<{self._width}}\r", end="", file=sys.stderr, flush=True)
+        self._width = len(text)
+
+    def clear(self) -> None:
+        if self._width:
+            self._show("")
+
+
+def _read(options: argparse.Namespace, ticker: _Ticker) -> Network:
+    from . import api
+
+    ticker(tr("Reading"))
+    network = api.read(
+        *options.files,
+        crs=options.crs,
+        angles=options.angles,
+        axes=options.axes,
+        encoding=options.encoding,
+    )
+    return api.with_settings(network, {name: getattr(options, name, None) for name in NAMES})
+
+
+def _solve(options: argparse.Namespace, ticker: _Ticker) -> tuple[str, list[str]]:
+    from . import api
+    from .report.terminal import summary_text
+
+    solve = api.plan if options.command == "plan" else api.adjust
+    result = solve(_read(options, ticker), progress=ticker)
+    ticker(tr("Writing"))
+    api.write(result, json=options.json, csv=options.csv, report=options.report)
+    return summary_text(result), result.warnings
+
+
+def _import(options: argparse.Namespace, ticker: _Ticker) -> tuple[str, list[str]]:
+    from .formats.project import write_project
+
+    network = _read(options, ticker)
+    write_project(network, options.project)
+    counts = {"points": len(network.points), "observations": len(network.observations)}
+    return tr(
+        "{file}: {points} points, {observations} observations", file=options.project, **counts
+    ), network.warnings
+
+
+def _example(options: argparse.Namespace, _ticker: _Ticker) -> tuple[str, list[str]]:
+    from . import examples
+
+    if not options.name:
+        return "\n".join(examples.names()), []
+    return "\n".join(map(str, examples.copy(options.name, options.folder or options.name))), []
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    ticker = _Ticker()
+    try:
+        try:
+            text, warnings = options.run(options, ticker)
+        finally:
+            ticker.clear()
+    except TrigpointError as error:
+        _say(tr("trigpoint: error: {cause}", cause=error))
+        return 1
+    except MemoryError:
+        _say(tr("trigpoint: error: {cause}", cause=tr("there is not enough memory")))
+        return 1
+    except KeyboardInterrupt:
+        _say(tr("trigpoint: stopped"))
+        return _INTERRUPTED
+    print(text, flush=True)
+    for warning in warnings:
+        _say(tr("warning: {text}", text=warning))
+    return 0
+
+
+def _say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def run() -> None:
+    """The entry point of a process of our own, which we may tune."""
+    # The factorisation makes thousands of small BLAS calls, on which threads only lose time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        sys.exit(main())
+    except BrokenPipeError:  # as with `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

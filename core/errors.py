@@ -1,0 +1,23 @@
+"""The errors that users see."""
+
+from __future__ import annotations
+
+from .text import place
+
+
+class TrigpointError(Exception):
+    """No result was produced. The message names the cause."""
+
+
+class InputError(TrigpointError):
+    """A file, a layer or an option cannot be understood."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(f"{place(file, line)}: {cause}" if file else cause)
+        self.cause = cause
+        self.file = file
+        self.line = line
+
+
+class AdjustmentError(TrigpointError):
+    """The input was understood, but it has no solution."""

@@ -1,0 +1,289 @@
+"""Collects what the readers find, checks it, and makes the Network."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import fields
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Array, Sparse, blocks_by_size, dense_blocks
+from ..axes import Axes
+from ..errors import InputError
+from ..kinds import ALONG_MERIDIAN, ANGULAR, AT_ONE_POINT, LENGTH, Kind
+from ..network import Network, Observations, Points
+from ..settings import Settings
+from ..text import listing, place, tr
+
+if TYPE_CHECKING:
+    from ..geodesy.crs import Chart
+
+NAN = math.nan
+LARGEST_BLOCK = 6000  # correlated observations; a block is inverted as a dense matrix
+_COLUMNS = [column.name for column in fields(Observations)]
+_FLOAT_COLUMNS = ("value", "sd", "instrument_height", "target_height")
+# What a point can be given, and how far two statements of it may differ by rounding.
+_POINT_VALUES = (
+    ("east", 1e-6), ("north", 1e-6), ("height", 1e-6), ("xi", 1e-10), ("eta", 1e-10),
+    ("geoid_height", 1e-6),
+)  # fmt: skip
+
+
+class Builder:
+    """Readers set `line` as they go, so that every error and observation knows its origin."""
+
+    def __init__(self, chart: Chart | None = None, settings: Settings | None = None) -> None:
+        self.chart = chart
+        self.settings = settings or Settings()
+        self.axes: Axes | None = None
+        self.angle_unit: str | None = None
+        self.descriptions: list[str] = []
+        self.warnings: list[str] = []
+        self.files: list[str] = []
+        self.line = 0
+        self.count = 0  # of observations
+        self.ellipsoidal: set[int] = set()
+        self.labels: dict[str, int] = {}  # names by which correlations refer to observations
+        # gama-local uses only coordinates that are declared as fixed or adjusted.
+        self.declared_only: list[int] = []  # the files that follow this rule
+        self._index: dict[str, int] = {}
+        self._values: list[list[float]] = []
+        self._stated_at: dict[int, tuple[int, int]] = {}
+        self._marks: dict[str, list[int]] = {"fixed": [], "datum": [], "declared": []}
+        self._rows = array("d")
+        self._sets: dict[Hashable, int] = {}
+        self._groups: dict[str, int] = {}
+        self._pairs: list[tuple[Array, Array, Array]] = []
+
+    def begin(self, file: str) -> None:
+        self.files.append(file)
+        self.line = 0
+
+    def error(self, cause: object) -> InputError:
+        return InputError(str(cause), self.files[-1], self.line)
+
+    def warn(self, message: str) -> None:
+        message = f"{self.files[-1]}: {message}"
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def point(self, name: str) -> int:
+        """The index of a point, which is new if this is its first mention."""
+        index = self._index.get(name)
+        if index is None:
+            if not name:
+                raise self.error(tr("a point id is missing"))
+            index = self._index[name] = len(self._values)
+            self._values.append([NAN] * len(_POINT_VALUES))
+        return index
+
+    def knows(self, name: str) -> bool:
+        return name in self._index
+
+    def position(self, name: str) -> list[float]:
+        """East and north as stated so far."""
+        return self._values[self.point(name)][:2]
+
+    def state(self, name: str, values: Sequence[float]) -> int:
+        """Record east, north, height, ξ, η and geoid height, as far as given and not NaN."""
+        index = self.point(name)
+        known = self._values[index]
+        for slot, value in enumerate(values):
+            if math.isnan(value):
+                continue
+            label, slack = _POINT_VALUES[slot]
+            if abs(known[slot] - value) > slack:
+                file, line = self._stated_at[index]
+                raise self.error(
+                    tr(
+                        "point {id} is repeated with different coordinates: its {what} differs "
+                        "from that in {place}",
+                        id=name,
+                        what=label,
+                        place=place(self.files[file], line),
+                    )
+                )
+            known[slot] = value
+        if index not in self._stated_at or not math.isnan(values[0]):
+            self._stated_at[index] = (len(self.files) - 1, self.line)
+        return index
+
+    def mark(self, index: int, role: str, axes: Iterable[int]) -> None:
+        """Make coordinates "fixed", part of the "datum", or just "declared"."""
+        self._stated_at.setdefault(index, (len(self.files) - 1, self.line))
+        self._marks[role].extend(3 * index + axis for axis in axes)
+
+    def direction_set(self, key: Hashable) -> int:
+        """The number of a set. No set spans two files."""
+        return self._sets.setdefault((len(self.files), key), len(self._sets))
+
+    def observe(
+        self,
+        kind: Kind,
+        value: float,
+        sd: float,
+        station: str,
+        target: str | None = None,
+        backsight: str | None = None,
+        *,
+        direction_set: int = -1,
+        face: int = 1,
+        heights: tuple[float, float] = (0.0, 0.0),
+        enabled: bool = True,
+        group: str = "",
+    ) -> int:
+        """Add an observation and return its row.
+
+        `value` is the raw reading, or NaN for a planned observation.
+        """
+        if face == 2 and abs(value) <= math.tau:  # a larger value is refused at the end
+            value = (value - math.pi) % math.tau if kind == Kind.DIRECTION else math.tau - value
+        at = self.point(station)
+        to = at if target is None else self.point(target)
+        back = to if backsight is None else self.point(backsight)
+        number = self._groups.setdefault(group, len(self._groups)) if group else -1
+        self._rows.extend(
+            (kind, at, to, back, direction_set, value, sd, face, *heights, enabled, number,
+             len(self.files) - 1, self.line)
+        )  # fmt: skip
+        self.count += 1
+        return self.count - 1
+
+    def correlate(self, first: Array, second: Array, coefficient: Array) -> None:
+        kept = coefficient != 0
+        self._pairs.append((first[kept], second[kept], coefficient[kept]))
+
+    def set_sd(self, row: int, sd: float) -> None:
+        self._rows[row * len(_COLUMNS) + _COLUMNS.index("sd")] = sd
+
+    def set_covariance(self, first_row: int, rows: Array, columns: Array, values: Array) -> None:
+        """Give consecutive observations a covariance matrix: one triangle, row by row."""
+        own = rows == columns
+        if not (values[own] > 0).all():
+            raise self.error(tr("the covariance matrix has a zero or negative variance"))
+        sd = np.sqrt(values[own])
+        for row, value in enumerate(sd.tolist(), first_row):
+            self.set_sd(row, value)
+        rows, columns = rows[~own], columns[~own]
+        coefficient = values[~own] / (sd[rows] * sd[columns])
+        self.correlate(first_row + rows, first_row + columns, coefficient)
+
+    def finish(self) -> Network:
+        network = Network(
+            self._points(),
+            self._observations(),
+            self._correlation(),
+            self.settings,
+            self.chart,
+            self.axes or (self.chart.axes if self.chart else Axes()),
+            self.angle_unit or "deg",
+            self.files,
+            list(self._groups),
+            "\n\n".join(self.descriptions),
+            self.warnings,
+        )
+        _check_observations(network)
+        _check_blocks(network)
+        if self.declared_only:
+            self._switch_off_undeclared(network)
+        return network
+
+    def _mask(self, role: str) -> Array:
+        mask = np.zeros(3 * len(self._values), dtype=bool)
+        mask[self._marks[role]] = True
+        return mask.reshape(-1, 3)
+
+    def _points(self) -> Points:
+        ids = np.array(list(self._index), dtype=object)
+        values = np.array(self._values).reshape(-1, len(_POINT_VALUES))
+        fixed = self._mask("fixed")
+        for index, axis in np.argwhere(fixed & np.isnan(values[:, :3]))[:1]:
+            file, line = self._stated_at[index]
+            cause = tr(
+                "point {id} is fixed but has no {what}", id=ids[index], what=_POINT_VALUES[axis][0]
+            )
+            raise InputError(cause, self.files[file], line)
+        ellipsoidal = np.isin(np.arange(len(ids)), list(self.ellipsoidal))
+        datum = self._mask("datum") & ~fixed
+        return Points(
+            ids, values[:, :3].copy(), fixed, datum, values[:, 3:5], values[:, 5], ellipsoidal
+        )
+
+    def _observations(self) -> Observations:
+        table = np.array(self._rows).reshape(self.count, len(_COLUMNS))
+        columns = {
+            name: column.astype(float if name in _FLOAT_COLUMNS else np.int64)
+            for name, column in zip(_COLUMNS, table.T)
+        }
+        columns["enabled"] = columns["enabled"].astype(bool)
+        return Observations(**columns)
+
+    def _correlation(self) -> Sparse:
+        shape = (self.count, self.count)
+        if not self._pairs:
+            return Sparse(shape)
+        first, second, coefficient = map(np.concatenate, zip(*self._pairs))
+        upper = Sparse((coefficient, (first, second)), shape=shape)
+        return Sparse(upper + upper.T)
+
+    def _switch_off_undeclared(self, network: Network) -> None:
+        observations = network.observations
+        undeclared = ~(self._mask("declared") | network.points.fixed)
+        off = observations.touches(undeclared) & np.isin(observations.file, self.declared_only)
+        if off.any():
+            observations.enabled[off] = False
+            needed = observations.take(off).needs(len(undeclared))
+            network.warnings.append(
+                tr(
+                    "{count} observations are not used, because they need coordinates of "
+                    "{points} that are declared neither fix nor adj. The first is the {first}.",
+                    count=off.sum(),
+                    points=listing(network.points.ids[(needed & undeclared).any(axis=1)]),
+                    first=network.describe(int(off.argmax())),
+                )
+            )
+
+
+def _check_observations(network: Network) -> None:
+    rows = network.observations
+    kind, value = rows.kind, rows.value
+    between = ~AT_ONE_POINT[kind]
+    faults = [
+        (rows.sd <= 0, tr("the standard deviation is zero or negative")),
+        (rows.sd < 1e-15, tr("the standard deviation is too small to compute with")),
+        (
+            between & ((rows.station == rows.target) | (rows.station == rows.backsight)),
+            tr("the station sights itself"),
+        ),
+        (
+            (kind == Kind.ANGLE) & (rows.backsight == rows.target),
+            tr("the angle's backsight and target are the same point"),
+        ),
+        (LENGTH[kind] & (value <= 0), tr("the distance is zero or negative")),
+        (
+            ANGULAR[kind] & (np.abs(value) > 2 * np.pi + 0.01),
+            tr("the angle is more than a full circle; check its unit"),
+        ),
+        ((kind == Kind.ZENITH) & (value < 0), tr("the zenith angle is negative")),
+        (ALONG_MERIDIAN[kind] & (np.abs(value) > np.pi / 2), tr("the latitude is beyond the pole")),
+    ]
+    for wrong, cause in faults:
+        if wrong.any():
+            raise InputError(cause, *network.origin(int(wrong.argmax())))
+
+
+def _check_blocks(network: Network) -> None:
+    correlation = network.correlation
+    if not correlation.nnz:
+        return
+    for rows in blocks_by_size(correlation):
+        if rows.shape[1] > LARGEST_BLOCK:
+            cause = tr("more than {most} observations are correlated", most=LARGEST_BLOCK)
+            raise InputError(cause, *network.origin(rows[0, 0]))
+        smallest = np.linalg.eigvalsh(dense_blocks(correlation, rows))[:, 0] + 1
+        if smallest.min() < 1e-12:
+            cause = tr("the covariance matrix of the block from here on is not positive definite")
+            raise InputError(cause, *network.origin(rows[smallest.argmin(), 0]))

@@ -1,0 +1,218 @@
+"""A project: one GeoPackage that holds the tables of a network. See docs/formats.md."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import sqlite3
+import struct
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, AT_ONE_POINT, LABELS, Kind
+from ..network import Network
+from ..output import Outputs, PathLike
+from ..text import tr
+from ..units import ANGLE_UNITS, ARCSECOND, LENGTH_UNITS
+from . import geopackage
+from .table import Table, cell_text
+
+FORMAT_VERSION = 1
+TABLES = {
+    "settings": {"setting": "TEXT", "value": "TEXT"},
+    "points": {
+        "id": "TEXT", "height": "REAL", "fixed": "TEXT", "datum": "TEXT", "xi": "REAL",
+        "eta": "REAL", "geoid_height": "REAL", "height_type": "TEXT",
+    },
+    "observations": {
+        "type": "TEXT", "station": "TEXT", "target": "TEXT", "backsight": "TEXT", "set": "TEXT",
+        "face": "INTEGER", "value": "REAL", "unit": "TEXT", "sd": "REAL", "sd_unit": "TEXT",
+        "instrument_height": "REAL", "target_height": "REAL", "enabled": "BOOLEAN DEFAULT 1",
+        "group": "TEXT", "id": "TEXT",
+    },
+    "correlations": {"first": "TEXT", "second": "TEXT", "correlation": "REAL"},
+}  # fmt: skip
+Row = Mapping[str, Any]
+
+
+def write_project(network: Network, path: PathLike) -> None:
+    with Outputs(network.files) as outputs, outputs.draft(path) as draft:
+        if Path(f"{path}-wal").exists():  # its journal would be replayed over the new file
+            raise InputError(tr("this project is open; close it or choose another name"), str(path))
+        try:
+            with contextlib.closing(sqlite3.connect(draft)) as connection, connection:
+                writer = geopackage.Writer(connection, network.chart)
+                writer.table("settings", TABLES["settings"], setting_rows(network).items())
+                writer.table("points", TABLES["points"], point_rows(network), "POINT")
+                writer.table(
+                    "observations", TABLES["observations"], observation_rows(network), "LINESTRING"
+                )
+                writer.table("correlations", TABLES["correlations"], _correlation_rows(network))
+        except sqlite3.Error as error:
+            raise InputError(tr("cannot write: {why}", why=error), str(path)) from None
+
+
+def setting_rows(network: Network) -> dict[str, str]:
+    rows = {
+        "format_version": str(FORMAT_VERSION),
+        "crs": network.chart.definition if network.chart else "",
+        "axes": network.axes.name,
+        "angles": network.angle_unit,
+        "description": network.description,
+        **network.settings.as_text(),
+    }
+    if Path(rows["geoid"]).is_file():
+        rows["geoid"] = str(Path(rows["geoid"]).resolve())
+    return rows
+
+
+def _map_positions(network: Network) -> list[list[float] | None]:
+    east, north = network.points.xyz[:, :2].T
+    xy = np.column_stack(network.chart.to_map(east, north) if network.chart else (east, north))
+    return [None if math.isnan(pair[0]) else pair for pair in xy.tolist()]
+
+
+def _optional(values: Array) -> list[float | None]:
+    # Fifteen digits undo the rounding error of the way through radians and back.
+    return [None if math.isnan(value) else float(f"{value:.15g}") for value in values.tolist()]
+
+
+def point_rows(network: Network) -> Iterator[tuple[Any, ...]]:
+    """Geometry, then the values in the order of TABLES["points"]."""
+    points = network.points
+
+    def letters(mask: Array) -> list[str | None]:
+        return ["".join(c for c, on in zip("ENH", row) if on) or None for row in mask.tolist()]
+
+    return zip(
+        _map_positions(network),
+        points.ids,
+        _optional(points.xyz[:, 2]),
+        letters(points.fixed),
+        letters(points.datum),
+        *(_optional(column / ARCSECOND) for column in points.deflection.T),
+        _optional(points.geoid),
+        ["ellipsoidal" if flag else None for flag in points.ellipsoidal],
+    )
+
+
+def _units(kind: Kind, angle_unit: str) -> tuple[str, str]:
+    """The units in which a value and its standard deviation are stored."""
+    if kind in (Kind.XI, Kind.ETA):
+        return "arcsec", "arcsec"
+    if ALONG_MERIDIAN[kind] or ALONG_PARALLEL[kind]:
+        return "deg", "arcsec"
+    if ANGULAR[kind]:
+        return ("gon", "cc") if angle_unit == "gon" else ("deg", "arcsec")
+    return "m", "mm"
+
+
+def observation_rows(network: Network) -> Iterator[tuple[Any, ...]]:
+    """Geometry, then the values in the order of TABLES["observations"]."""
+    rows, ids = network.observations, network.points.ids
+    names = np.array([_units(kind, network.angle_unit) for kind in Kind], dtype=object)
+    sizes = np.array([[{**ANGLE_UNITS, **LENGTH_UNITS}[name] for name in pair] for pair in names])
+    turned = np.where(rows.kind == Kind.ZENITH, -rows.value, rows.value + np.pi) % (2 * np.pi)
+    raw = np.where(rows.face == 2, turned, rows.value)
+    place = _map_positions(network)
+    correlated = np.diff(network.correlation.indptr) > 0
+    return zip(
+        (sight_line(place[s], place[t], place[b] if b != t else []) if s != t else None
+         for s, t, b in rows.ends.T.tolist()),
+        LABELS[rows.kind],
+        ids[rows.station],
+        np.where(AT_ONE_POINT[rows.kind], None, ids[rows.target]),  # type: ignore[call-overload]
+        np.where(rows.kind == Kind.ANGLE, ids[rows.backsight], None),  # type: ignore[call-overload]
+        [str(number + 1) if number >= 0 else None for number in rows.set.tolist()],
+        [face if kind in (Kind.DIRECTION, Kind.ZENITH) else None
+         for face, kind in zip(rows.face.tolist(), rows.kind.tolist())],
+        _optional(raw / sizes[rows.kind, 0]),
+        names[rows.kind, 0],
+        _optional(rows.sd / sizes[rows.kind, 1]),
+        names[rows.kind, 1],
+        [height or None for height in rows.instrument_height.tolist()],
+        [height or None for height in rows.target_height.tolist()],
+        rows.enabled.tolist(),
+        [network.groups[group] if group >= 0 else None for group in rows.group.tolist()],
+        [str(row + 1) if flag else None for row, flag in enumerate(correlated.tolist())],
+    )  # fmt: skip
+
+
+def sight_line(
+    station: list[float] | None, target: list[float] | None, backsight: list[float] | None
+) -> list[float] | None:
+    """Flat x, y of an observation's line. `backsight` is empty for any type but an angle."""
+    if station is None or target is None:
+        return None
+    return [*(backsight or []), *station, *target]
+
+
+def _correlation_rows(network: Network) -> Iterator[tuple[str, str, float]]:
+    pairs = network.correlation.tocoo()
+    for first, second, value in zip(pairs.row.tolist(), pairs.col.tolist(), pairs.data.tolist()):
+        if first < second:
+            yield str(first + 1), str(second + 1), value
+
+
+def read_project(path: str) -> list[Table]:
+    try:
+        uri = f"{Path(path).resolve().as_uri()}?mode=rw"  # leaves no journal behind, as ro does
+        with contextlib.closing(sqlite3.connect(uri, uri=True)) as connection:
+            connection.execute("PRAGMA query_only = ON")
+            found = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+            present = {name for (name,) in found}
+            contents = {
+                name: list(geopackage.read_rows(connection, name)) if name in present else None
+                for name in TABLES
+            }
+    except sqlite3.Error as error:
+        raise InputError(tr("the GeoPackage cannot be read: {why}", why=error), path) from None
+    check_version(contents["settings"] or [], path)
+    for row in contents["points"] or []:
+        try:
+            row["map_x"], row["map_y"] = geopackage.point_of(row.get("geom")) or (None, None)
+        except (ValueError, TypeError, IndexError, struct.error):
+            raise InputError(
+                tr("the geometry is not a point"), f"{path}|points", row["fid"]
+            ) from None
+    for name, rows in contents.items():
+        if rows is None:
+            raise InputError(tr("the project has lost its table '{name}'", name=name), path)
+    return project_tables(path, {name: rows or [] for name, rows in contents.items()})
+
+
+def check_version(settings: Iterable[Row], path: str) -> None:
+    stated = {row.get("setting"): str(row.get("value")) for row in settings}.get("format_version")
+    if stated is None:
+        raise InputError(tr("this GeoPackage is not a Trigpoint project"), path)
+    if stated != str(FORMAT_VERSION):
+        cause = tr("the project has format version {n}; update Trigpoint to open it", n=stated)
+        raise InputError(cause, path)
+
+
+def project_tables(path: str, contents: Mapping[str, list[Any]]) -> list[Table]:
+    """Tables from the rows of a project, saved or still in QGIS's edit buffers.
+
+    Rows are mappings with `fid`, and for points with `map_x` and `map_y`. Columns that the user
+    has added are left alone. A deleted observation takes its correlations with it.
+    """
+    labels = {row.get("id") for row in contents["observations"]}
+    kept = {
+        **contents,
+        "correlations": [
+            row
+            for row in contents["correlations"]
+            if {row.get("first"), row.get("second")} <= labels
+        ],
+    }
+    tables = []
+    for name, columns in TABLES.items():
+        header = [*columns, *(("map_x", "map_y") if name == "points" else ())]
+        rows = [(row["fid"], [cell_text(row.get(key)) for key in header]) for row in kept[name]]
+        tables.append(Table(f"{path}|{name}", header, rows))
+    return tables

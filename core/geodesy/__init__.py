@@ -1,0 +1,1 @@
+"""Coordinate reference systems, the ellipsoid and the geoid."""

@@ -1,0 +1,39 @@
+"""Finds a CRS from the plain names that other formats use."""
+
+from __future__ import annotations
+
+import functools
+import re
+
+import pyproj
+from pyproj.crs.coordinate_operation import UTMConversion
+from pyproj.database import query_crs_info
+from pyproj.enums import PJType
+
+from ..text import tr
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"\W", "", name).upper()
+
+
+@functools.cache
+def geographic_crs_named(frame: str) -> str:
+    """The EPSG code of a frame such as GDA94 or ITRF2014. Raises ValueError if it has none."""
+    for info in query_crs_info("EPSG", [PJType.GEOGRAPHIC_2D_CRS]):
+        if _plain(info.name) == _plain(frame):
+            return f"EPSG:{info.code}"
+    raise ValueError(tr("unknown reference frame '{frame}'; give --crs", frame=frame))
+
+
+def utm_crs(geographic: str, zone: int, south: bool) -> str:
+    """The UTM zone on a geographic CRS, by its EPSG code where it has one."""
+    base = pyproj.CRS(geographic)
+    hemisphere = "S" if south else "N"
+    crs = pyproj.crs.ProjectedCRS(
+        UTMConversion(str(zone), hemisphere),
+        name=f"{base.name} / UTM zone {zone}{hemisphere}",
+        geodetic_crs=base,
+    )
+    code = crs.to_epsg()
+    return f"EPSG:{code}" if code else crs.to_wkt()

@@ -1,0 +1,179 @@
+"""A CRS as the core sees it: east and north in metres, whatever its own axes and units."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+import numpy as np
+import pyproj
+
+from ..arrays import Array, wrap
+from ..axes import NAMES, Axes
+from ..errors import InputError
+from ..text import tr
+from .ellipsoid import Ellipsoid
+
+_NUDGE = 1e-6  # radians, for derivatives of the projection
+
+
+def parse_crs(definition: str) -> pyproj.CRS:
+    try:
+        return pyproj.CRS.from_user_input(definition)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            tr("unknown CRS '{crs}'; give one such as EPSG:25832", crs=definition[:80])
+        ) from None
+
+
+def horizontal_part(crs: pyproj.CRS) -> pyproj.CRS:
+    if crs.is_bound and crs.source_crs:
+        return horizontal_part(crs.source_crs)
+    return horizontal_part(crs.sub_crs_list[0]) if crs.sub_crs_list else crs
+
+
+class Chart:
+    """Maps east and north to longitude and latitude on the CRS's own datum, and back.
+
+    For a projected CRS, east and north are the grid's. For any other they are longitude and
+    latitude times the equatorial radius. Longitudes always count from Greenwich. No datum is
+    ever shifted here. The object holds no PROJ handle, so it may pass between threads.
+    """
+
+    def __init__(self, definition: str) -> None:
+        whole = parse_crs(definition)
+        crs = horizontal_part(whole)
+        base = crs.geodetic_crs
+        if not (base and crs.ellipsoid and crs.prime_meridian and crs.datum):
+            raise InputError(tr("the CRS '{name}' is not tied to an ellipsoid", name=whole.name))
+        if crs.is_geographic and crs.is_derived:
+            raise InputError(tr("the CRS '{name}' has a rotated pole", name=whole.name))
+        self.definition = definition
+        self.name: str = whole.name
+        self.datum: str = crs.datum.name
+        self.has_gravity_heights: bool = any(part.is_vertical for part in whole.sub_crs_list)
+        self.is_geocentric: bool = crs.is_geocentric
+        self.is_geographic: bool = not crs.is_projected
+        shape = crs.ellipsoid
+        self.ellipsoid = Ellipsoid(shape.name, shape.semi_major_metre, shape.semi_minor_metre)
+        meridian = crs.prime_meridian
+        self._meridian: float = meridian.longitude * meridian.unit_conversion_factor
+        if self.is_geocentric:
+            crs = base = pyproj.crs.GeographicCRS(name=crs.name, datum=crs.datum)
+        self.wkt: str = crs.to_wkt()  # of the CRS that map layers are in
+        self.authority: tuple[str, str] | None = _identifier(crs)
+        self.base_wkt: str = base.to_wkt()
+        self._base_unit: float = base.axis_info[0].unit_conversion_factor
+        first = crs.axis_info[0]
+        self.unit_name: str = first.unit_name
+        self.unit: float = first.unit_conversion_factor  # in metres or radians
+        self.axes, self._map_axes = _axes(crs)
+        if self.is_geographic:
+            self.axes = Axes()
+        else:
+            self._projection()
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({':'.join(self.authority)})" if self.authority else self.name
+
+    def legacy_wkt(self) -> str:
+        """WKT 1, or `wkt` for a CRS that WKT 1 cannot express."""
+        try:
+            return pyproj.CRS(self.wkt).to_wkt("WKT1_GDAL") or self.wkt
+        except pyproj.exceptions.CRSError:
+            return self.wkt
+
+    def from_units(self, east: Any, north: Any) -> tuple[Any, Any]:
+        """From the CRS's own unit, and for a geographic CRS from its own prime meridian."""
+        if self.is_geographic:
+            return self.chart(east * self.unit + self._meridian, north * self.unit)
+        return east * self.unit, north * self.unit
+
+    def to_units(self, east: Array, north: Array) -> tuple[Array, Array]:
+        if self.is_geographic:
+            east, north = wrap(east / self.ellipsoid.a - self._meridian), north / self.ellipsoid.a
+        return east / self.unit, north / self.unit
+
+    def to_map(self, east: Array, north: Array) -> tuple[Array, Array]:
+        """The coordinates as a GIS stores them in a layer of this CRS."""
+        return self._map_axes.from_east_north(*self.to_units(east, north))
+
+    def from_map(self, x: Any, y: Any) -> tuple[Any, Any]:
+        return self.from_units(*self._map_axes.to_east_north(x, y))
+
+    def chart(self, longitude: Any, latitude: Any) -> tuple[Any, Any]:
+        """East and north from radians."""
+        if self.is_geographic:
+            return longitude * self.ellipsoid.a, latitude * self.ellipsoid.a
+        return self.from_map(*self._projection().transform(*self.to_base(longitude, latitude)))
+
+    def to_base(self, longitude: Any, latitude: Any) -> tuple[Any, Any]:
+        """From radians to the coordinates of the CRS `base_wkt`."""
+        return wrap(longitude - self._meridian) / self._base_unit, latitude / self._base_unit
+
+    def from_base(self, longitude: Any, latitude: Any) -> tuple[Any, Any]:
+        return longitude * self._base_unit + self._meridian, latitude * self._base_unit
+
+    def geographic(self, east: Array, north: Array) -> tuple[Array, Array]:
+        """Longitude and latitude in radians; NaN outside the projection's domain."""
+        return self.linearised(east, north)[:2]
+
+    def linearised(self, east: Array, north: Array) -> tuple[Array, Array, Array]:
+        """Longitude, latitude, and their (n, 2, 2) derivatives by east and north."""
+        if self.is_geographic:
+            radius = self.ellipsoid.a
+            slope = np.broadcast_to(np.eye(2) / radius, (len(east), 2, 2))
+            return wrap(east / radius), north / radius, slope
+        with np.errstate(invalid="ignore", divide="ignore"):
+            inverse = self._projection().transform(*self.to_map(east, north), direction="INVERSE")
+            longitude, latitude = self.from_base(*inverse)
+            (a, c), (b, d) = (
+                np.subtract(
+                    self.chart(longitude + across, latitude + along),
+                    self.chart(longitude - across, latitude - along),
+                )
+                / (2 * _NUDGE)
+                for across, along in ((_NUDGE, 0.0), (0.0, _NUDGE))
+            )
+            slope = np.moveaxis(np.array([[d, -b], [-c, a]]) / (a * d - b * c), -1, 0)
+            # Some inverse series are millimetres off. The forward formula defines the grid.
+            missed = np.subtract((east, north), self.chart(longitude, latitude))
+            across, along = np.einsum("nij,jn->in", slope, missed)
+            return wrap(longitude + across), latitude + along, slope
+
+    def ground_scale(self, east: Array, north: Array, height: Array | float = 0.0) -> Array:
+        """(n, 2, 2): metres to true east and north per unit of the chart's east and north."""
+        _, latitude, slope = self.linearised(east, north)
+        meridian, prime = self.ellipsoid.radii(latitude)
+        radii = np.stack([(prime + height) * np.cos(latitude), meridian + height], axis=-1)
+        return radii[:, :, None] * slope
+
+    def _projection(self) -> pyproj.Transformer:
+        return _projection(self.base_wkt, self.wkt)
+
+
+@functools.lru_cache(maxsize=16)
+def _projection(base_wkt: str, wkt: str) -> pyproj.Transformer:
+    # A Transformer keeps one handle for each thread that uses it.
+    try:
+        return pyproj.Transformer.from_crs(base_wkt, wkt, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            tr("PROJ cannot compute the projection of '{name}'", name=pyproj.CRS(wkt).name)
+        ) from None
+
+
+def _identifier(crs: pyproj.CRS) -> tuple[str, str] | None:
+    stated = crs.to_json_dict().get("id")
+    return (stated["authority"], str(stated["code"])) if stated else None
+
+
+def _axes(crs: pyproj.CRS) -> tuple[Axes, Axes]:
+    """The axes that the CRS calls x and y, and the axes of its layers in a GIS."""
+    first, second = crs.axis_info[:2]
+    listed = first.direction[0].lower() + second.direction[0].lower()
+    if listed not in NAMES:  # around a pole both axes point "north" or "south"
+        listed = "ne" if first.name.lower().startswith("north") else "en"
+    own = listed[::-1] if first.abbrev.upper() == "Y" else listed
+    return Axes(own), Axes("en" if listed == "ne" else listed)

@@ -1,0 +1,71 @@
+"""Geometry of an ellipsoid of revolution. Radians and metres."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    name: str
+    a: float
+    b: float
+
+    @property
+    def e2(self) -> float:
+        return 1 - (self.b / self.a) ** 2
+
+    def radii(self, latitude: Array) -> tuple[Array, Array]:
+        """The radii of curvature M in the meridian and N in the prime vertical."""
+        w2 = 1 - self.e2 * np.sin(latitude) ** 2
+        prime = self.a / np.sqrt(w2)
+        return prime * (1 - self.e2) / w2, prime
+
+    def radius_towards(self, latitude: Array, azimuth: Array) -> Array:
+        """The radius of curvature of a normal section (Euler's theorem)."""
+        meridian, prime = self.radii(latitude)
+        return 1 / (np.cos(azimuth) ** 2 / meridian + np.sin(azimuth) ** 2 / prime)
+
+    def geocentric(self, longitude: Array, latitude: Array, height: Array | float) -> Array:
+        """(n, 3) X, Y, Z."""
+        prime = self.radii(latitude)[1]
+        from_axis = (prime + height) * np.cos(latitude)
+        z = (prime * (1 - self.e2) + height) * np.sin(latitude)
+        return np.stack([from_axis * np.cos(longitude), from_axis * np.sin(longitude), z], axis=-1)
+
+    def geodetic(self, xyz: Array) -> tuple[Array, Array, Array]:
+        """Longitude, latitude and height. Each pass gains a factor of 150 near the surface."""
+        x, y, z = np.moveaxis(xyz, -1, 0)
+        from_axis = np.hypot(x, y)
+        latitude = np.arctan2(z, from_axis * (1 - self.e2))
+        for _ in range(8):
+            prime = self.radii(latitude)[1]
+            latitude = np.arctan2(z + self.e2 * prime * np.sin(latitude), from_axis)
+        height = from_axis * np.cos(latitude) + z * np.sin(latitude) - self.a**2 / prime
+        return np.arctan2(y, x), latitude, height
+
+
+def horizon(longitude: Array, latitude: Array) -> Array:
+    """(n, 3, 3) whose rows are east, north and up in geocentric axes."""
+    sin_lon, cos_lon = np.sin(longitude), np.cos(longitude)
+    sin_lat, cos_lat = np.sin(latitude), np.cos(latitude)
+    rows = [
+        [-sin_lon, cos_lon, np.zeros_like(sin_lon)],
+        [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat],
+        [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat],
+    ]
+    return np.stack([np.stack(row, axis=-1) for row in rows], axis=-2)
+
+
+def rotate(matrices: Array, vectors: Array) -> Array:
+    """Each matrix times its vector."""
+    return np.einsum("nij,nj->ni", matrices, vectors)
+
+
+def rotate_back(matrices: Array, vectors: Array) -> Array:
+    """Each transposed matrix times its vector."""
+    return np.einsum("nji,nj->ni", matrices, vectors)

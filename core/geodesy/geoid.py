@@ -1,0 +1,119 @@
+"""Geoid heights and the deflections they imply, from any vertical grid that PROJ reads."""
+
+from __future__ import annotations
+
+import math
+import os
+import struct
+from pathlib import Path
+
+import numpy as np
+import pyproj
+
+from ..arrays import Array
+from ..errors import InputError
+from ..text import tr
+from .crs import Chart
+from .datum_shift import shift_datum
+
+_NICKNAMES = {
+    "egm96": ("egm96_15.gtx", "us_nga_egm96_15.tif"),
+    "egm2008": ("egm08_25.gtx", "us_nga_egm08_25.tif"),
+}
+_SYSTEM_FOLDERS = ("/usr/share/proj", "/usr/local/share/proj")
+_TIFF_PIXEL_SCALE = 33550
+
+
+class Geoid:
+    """Heights are above the ellipsoid of `chart`.
+
+    The grid is taken to refer to `crs`; without one, to WGS 84 if it is an Earth Gravitational
+    Model and else to the chart's own datum. `notes` gathers any datum shifts that were used.
+    """
+
+    def __init__(self, grid: str, chart: Chart, crs: str = "") -> None:
+        self.path = _find(grid)
+        self.chart = chart
+        self.notes: list[str] = []
+        crs = crs or ("EPSG:4326" if "egm" in self.path.name.lower() else "")
+        self._frame = Chart(crs) if crs else chart
+        if not crs and abs(chart.ellipsoid.a - 6378137) > 1:
+            self.notes.append(
+                tr(
+                    "The geoid grid is taken to refer to {datum}. If it refers to another datum, "
+                    "give --geoid-crs.",
+                    datum=chart.datum,
+                )
+            )
+        quoted = str(self.path).replace('"', '""')
+        try:
+            self._grid = pyproj.Transformer.from_pipeline(
+                f'+proj=vgridshift +grids="{quoted}" +multiplier=1'
+            )
+        except pyproj.exceptions.ProjError:
+            raise InputError(tr("PROJ cannot read this as a geoid grid"), grid) from None
+
+    def heights(self, longitude: Array, latitude: Array) -> Array:
+        """NaN outside the grid."""
+        level = np.zeros(len(longitude))
+        there = shift_datum(self.chart, self._frame, longitude, latitude, level)
+        if there.note and there.note not in self.notes:
+            self.notes.append(there.note)
+        found = self._grid.transform(*np.degrees([there.longitude, there.latitude]), level)[2]
+        return np.where(np.isfinite(found), found - there.height, np.nan)
+
+    def deflections(self, longitude: Array, latitude: Array) -> Array:
+        """(n, 2) ξ = -∂N/∂north and η = -∂N/∂east.
+
+        PROJ interpolates linearly, so the slope jumps from cell to cell. A difference across
+        one whole cell is continuous. At the grid's edge a short one has to do.
+        """
+        meridian, prime = self.chart.ellipsoid.radii(latitude)
+        slopes = np.full((len(longitude), 2), np.nan)
+        for share in (0.5, 0.01):
+            across, along = (share * step for step in _cell_size(self.path))
+            around = self.heights(
+                np.concatenate([longitude, longitude, longitude - across, longitude + across]),
+                np.concatenate([latitude - along, latitude + along, latitude, latitude]),
+            )
+            south, north, west, east = around.reshape(4, -1)
+            found = np.column_stack(
+                [
+                    (south - north) / (2 * along * meridian),
+                    (west - east) / (2 * across * prime * np.cos(latitude)),
+                ]
+            )
+            slopes = np.where(np.isnan(slopes), found, slopes)
+        return slopes
+
+
+def _find(grid: str) -> Path:
+    folders = [
+        ".",
+        *pyproj.datadir.get_data_dir().split(os.pathsep),
+        pyproj.datadir.get_user_data_dir(),
+        *_SYSTEM_FOLDERS,
+    ]
+    for name in (grid, *_NICKNAMES.get(grid.lower(), ())):
+        for folder in folders:
+            if Path(folder, name).is_file():
+                return Path(folder, name).resolve()
+    raise InputError(tr("the geoid grid was found neither here nor among PROJ's data"), grid)
+
+
+def _cell_size(path: Path) -> tuple[float, float]:
+    """Longitude and latitude steps from a GTX or GeoTIFF header; one minute for any other."""
+    degrees = (1 / 60, 1 / 60)
+    with open(path, "rb") as file:
+        head = file.read(40)
+        if head[:4] in (b"II*\0", b"MM\0*"):
+            order = "<" if head[:2] == b"II" else ">"
+            file.seek(struct.unpack_from(order + "I", head, 4)[0])
+            (count,) = struct.unpack(order + "H", file.read(2))
+            for tag, _, _, offset in struct.iter_unpack(order + "HHII", file.read(12 * count)):
+                if tag == _TIFF_PIXEL_SCALE:
+                    file.seek(offset)
+                    degrees = struct.unpack(order + "2d", file.read(16))
+        elif path.suffix.lower() == ".gtx":
+            degrees = struct.unpack_from(">2d", head, 16)[::-1]
+    return math.radians(degrees[0]), math.radians(degrees[1])

@@ -1,0 +1,1 @@
+"""The observation equations of a network, in the plane and on the ellipsoid."""

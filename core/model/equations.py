@@ -1,0 +1,114 @@
+"""One function for each type of observation that exists both in the plane and on the ellipsoid.
+
+Each takes all rows of its type and gives their computed values and derivatives.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..kinds import LOCAL_POSITION, LOCAL_VECTOR, Kind
+from ..network import Observations
+from .space import Plane, Sight, Terms
+
+Computed = tuple[Array, Terms]
+Equation = Callable[[Any, Observations], Computed]
+
+
+def _inverse(length: Array) -> Array:
+    """Zero for a sight of no length, which then adds nothing to the normal equations."""
+    return np.divide(1.0, length, out=np.zeros_like(length), where=length > 1e-20)
+
+
+def single(parameter: Array, coefficient: Array | float = 1.0) -> Terms:
+    return [(parameter[:, None], np.broadcast_to(coefficient, parameter.shape)[:, None])]
+
+
+def bearing(sight: Sight, sign: float = 1.0) -> Computed:
+    east, north, _ = sight.vector.T
+    scale = sign * _inverse(east**2 + north**2)
+    gradient = np.column_stack([north * scale, -east * scale, np.zeros_like(east)])
+    return sign * np.arctan2(east, north), sight.chain(gradient)
+
+
+def _length(sight: Sight, axes: tuple[int, int, int]) -> Computed:
+    vector = sight.vector * axes
+    length = np.sqrt((vector**2).sum(axis=1))
+    return length, sight.chain(vector * _inverse(length)[:, None])
+
+
+def azimuth(space: Plane, rows: Observations) -> Computed:
+    return bearing(space.sight(rows, rows.target))
+
+
+def direction(space: Plane, rows: Observations) -> Computed:
+    value, terms = azimuth(space, rows)
+    orientation = space.layout.first_set + rows.set
+    return value - space.state[orientation], terms + single(orientation, -1.0)
+
+
+def angle(space: Plane, rows: Observations) -> Computed:
+    forward, to_target = azimuth(space, rows)
+    back, to_backsight = bearing(space.sight(rows, rows.backsight), -1.0)
+    return forward + back, to_target + to_backsight
+
+
+def distance(space: Plane, rows: Observations) -> Computed:
+    return _length(space.sight(rows, rows.target), (1, 1, 0))
+
+
+def slope_distance(space: Plane, rows: Observations) -> Computed:
+    return _length(space.sight(rows, rows.target), (1, 1, 1))
+
+
+def zenith(space: Plane, rows: Observations) -> Computed:
+    """Refraction lifts the target by k d / 2R, with d the horizontal length of the sight."""
+    sight = space.sight(rows, rows.target)
+    east, north, up = sight.vector.T
+    level = np.hypot(east, north)
+    value = np.arctan2(level, up)
+    scale = _inverse(level**2 + up**2)
+    by_level, terms = up * scale, []
+    bending = space.bending(rows.station)
+    if bending is not None:
+        coefficient = space.state[space.layout.refraction]
+        value -= coefficient * bending * level
+        by_level -= coefficient * bending
+        terms = single(np.full(len(rows), space.layout.refraction), -bending * level)
+    by_level *= _inverse(level)
+    gradient = np.column_stack([by_level * east, by_level * north, -level * scale])
+    return value, sight.chain(gradient) + terms
+
+
+def height_difference(space: Plane, rows: Observations) -> Computed:
+    """Levelled from mark to mark, unless the row gives heights of instrument and target."""
+    start, end = 3 * rows.station + 2, 3 * rows.target + 2
+    value = space.state[end] - space.state[start] + rows.target_height - rows.instrument_height
+    return value, single(end) + single(start, -1.0)
+
+
+def vector_component(axis: int, space: Plane, rows: Observations) -> Computed:
+    sight = space.sight(rows, rows.target)
+    return sight.vector[:, axis], sight.chain(np.tile(np.eye(3)[axis], (len(rows), 1)))
+
+
+def coordinate(axis: int, space: Plane, rows: Observations) -> Computed:
+    parameter = 3 * rows.station + axis
+    return space.state[parameter], single(parameter)
+
+
+EQUATIONS: dict[Kind, Equation] = {
+    Kind.DIRECTION: direction,
+    Kind.ANGLE: angle,
+    Kind.AZIMUTH: azimuth,
+    Kind.DISTANCE: distance,
+    Kind.SLOPE_DISTANCE: slope_distance,
+    Kind.ZENITH: zenith,
+    Kind.HEIGHT_DIFFERENCE: height_difference,
+    **{kind: partial(vector_component, axis) for axis, kind in enumerate(LOCAL_VECTOR)},
+    **{kind: partial(coordinate, axis) for axis, kind in enumerate(LOCAL_POSITION)},
+}

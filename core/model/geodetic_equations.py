@@ -1,0 +1,110 @@
+"""The types of observation that exist only on the ellipsoid."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+import pyproj
+
+from ..geodesy.ellipsoid import rotate
+from ..kinds import BASELINE, GEOCENTRIC_POSITION, Kind
+from ..network import Observations
+from .equations import EQUATIONS, Computed, Equation, bearing, coordinate, single
+from .globe import Globe
+
+
+def geodetic_azimuth(space: Globe, rows: Observations) -> Computed:
+    """Of the normal section through the target."""
+    return bearing(space.sight_from_normal(rows))
+
+
+def ellipsoid_distance(space: Globe, rows: Observations) -> Computed:
+    """Along the geodesic."""
+    ends = (rows.station, rows.target)
+    geod = pyproj.Geod(a=space.ellipsoid.a, b=space.ellipsoid.b)
+    corners = [angle[end] for end in ends for angle in (space.longitude, space.latitude)]
+    forward, back, length = geod.inv(*np.degrees(corners))
+    terms = []
+    for end, towards in zip(ends, np.radians([forward, back])):
+        gradient = -np.column_stack([np.sin(towards), np.cos(towards), np.zeros(len(rows))])
+        terms += space.by_local(end, gradient, 0.0)
+    return length, terms
+
+
+def sea_level_distance(space: Globe, rows: Observations) -> Computed:
+    length, terms = ellipsoid_distance(space, rows)
+    scale = 1 + (space.geoid[rows.station] + space.geoid[rows.target]) * space.bending(rows.station)
+    return length * scale, [(index, value * scale[:, None]) for index, value in terms]
+
+
+def chord_distance(space: Globe, rows: Observations) -> Computed:
+    """The straight line between the two foot points on the ellipsoid."""
+    ends = (rows.station, rows.target)
+    start, end = (
+        space.ellipsoid.geocentric(space.longitude[e], space.latitude[e], 0) for e in ends
+    )
+    length = np.linalg.norm(end - start, axis=1)
+    along = (end - start) / np.maximum(length, 1e-20)[:, None]
+    terms = []
+    for points, sign in zip(ends, (-1, 1)):
+        terms += space.by_local(points, rotate(space.normal[points], along) * (sign, sign, 0), 0.0)
+    return length, terms
+
+
+def geocentric(axis: int, space: Globe, rows: Observations) -> Computed:
+    gradient = np.tile(np.eye(3)[axis], (len(rows), 1))
+    antenna = rows.instrument_height * space.plumb[rows.station, 2, axis]
+    return space.geocentric[rows.station, axis] + antenna, space.by_geocentric(
+        rows.station, gradient
+    )
+
+
+def baseline(axis: int, space: Globe, rows: Observations) -> Computed:
+    start, from_station = geocentric(axis, space, rows)
+    end = (
+        space.geocentric[rows.target, axis] + rows.target_height * space.plumb[rows.target, 2, axis]
+    )
+    to_target = space.by_geocentric(rows.target, np.tile(np.eye(3)[axis], (len(rows), 1)))
+    return end - start, to_target + [(index, -value) for index, value in from_station]
+
+
+def geodetic_angle(axis: int, space: Globe, rows: Observations) -> Computed:
+    """Longitude (axis 0) or latitude."""
+    gradient = np.tile(np.eye(3)[axis], (len(rows), 1))
+    value = (space.longitude, space.latitude)[axis][rows.station]
+    return value, space.by_geodetic(rows.station, *gradient.T)
+
+
+def astronomic_angle(axis: int, space: Globe, rows: Observations) -> Computed:
+    gradient = np.tile(np.eye(2)[axis], (len(rows), 1))
+    value = (space.astronomic_longitude, space.astronomic_latitude)[axis][rows.station]
+    return value, space.by_astronomic(rows.station, *gradient.T)
+
+
+def ellipsoidal_height(space: Globe, rows: Observations) -> Computed:
+    return space.height[rows.station], single(3 * rows.station + 2)
+
+
+def deflection(axis: int, space: Globe, rows: Observations) -> Computed:
+    parameter = space.layout.first_deflection + 2 * rows.station + axis
+    return space.state[parameter], single(parameter)
+
+
+GEODETIC_EQUATIONS: dict[Kind, Equation] = {
+    **EQUATIONS,
+    Kind.GEODETIC_AZIMUTH: geodetic_azimuth,
+    Kind.ELLIPSOID_DISTANCE: ellipsoid_distance,
+    Kind.SEA_LEVEL_DISTANCE: sea_level_distance,
+    Kind.CHORD_DISTANCE: chord_distance,
+    **{kind: partial(baseline, axis) for axis, kind in enumerate(BASELINE)},
+    **{kind: partial(geocentric, axis) for axis, kind in enumerate(GEOCENTRIC_POSITION)},
+    Kind.LONGITUDE: partial(geodetic_angle, 0),
+    Kind.LATITUDE: partial(geodetic_angle, 1),
+    Kind.ASTRONOMIC_LONGITUDE: partial(astronomic_angle, 0),
+    Kind.ASTRONOMIC_LATITUDE: partial(astronomic_angle, 1),
+    Kind.ELLIPSOIDAL_HEIGHT: ellipsoidal_height,
+    Kind.ORTHOMETRIC_HEIGHT: partial(coordinate, 2),
+    Kind.XI: partial(deflection, 0),
+    Kind.ETA: partial(deflection, 1),
+}

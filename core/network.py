@@ -1,0 +1,165 @@
+"""Points and observations as NumPy columns: radians, metres, east/north/up."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .arrays import Array, Sparse
+from .axes import Axes
+from .kinds import AT_ONE_POINT, USES_HEIGHT, USES_PLAN, Kind
+from .settings import Settings
+from .text import place, tr
+
+if TYPE_CHECKING:
+    from .geodesy.crs import Chart
+
+
+@dataclass
+class Points:
+    ids: Array  # of str
+    xyz: Array  # (n, 3), NaN where not given
+    fixed: Array  # (n, 3) bool
+    datum: Array  # (n, 3) bool: carries the inner constraints of a free network
+    deflection: Array  # (n, 2) ξ and η, NaN where not given
+    geoid: Array  # geoid height, NaN where not given
+    ellipsoidal: Array  # bool: the height is ellipsoidal even if there is a geoid
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+@dataclass
+class Observations:
+    kind: Array
+    station: Array  # indices into Points
+    target: Array  # the station again for a type that concerns one point
+    backsight: Array  # the target again for any type but an angle
+    set: Array  # directions with one circle orientation share a number; -1 for other types
+    value: Array  # reduced to face 1; NaN where only planned
+    sd: Array
+    face: Array  # 2 where the reading was taken in face 2, else 1
+    instrument_height: Array
+    target_height: Array
+    enabled: Array
+    group: Array  # index into Network.groups; -1 to group by type
+    file: Array  # index into Network.files
+    line: Array
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    @classmethod
+    def probes(cls, kind: Kind, station: Array, target: Array) -> Observations:
+        """Rows with the value 0, whose misclosure is minus what the model computes for them."""
+        zero, one, none = (np.full(len(station), value) for value in (0, 1, -1))
+        return cls(
+            zero + kind, station, target, target, none, zero * 1.0, one * 1.0, one, zero * 1.0,
+            zero * 1.0, one > 0, none, zero, zero,
+        )  # fmt: skip
+
+    def take(self, rows: Array) -> Observations:
+        return Observations(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    @property
+    def ends(self) -> Array:
+        """(3, m): the points of each observation, with repeats."""
+        return np.stack([self.station, self.target, self.backsight])
+
+    def touches(self, marked: Array) -> Array:
+        """Which observations depend on a coordinate that is marked in an (n, 3) mask."""
+        plan, height = marked[:, :2].any(axis=1)[self.ends], marked[:, 2][self.ends]
+        return (plan.any(axis=0) & USES_PLAN[self.kind]) | (
+            height.any(axis=0) & USES_HEIGHT[self.kind]
+        )
+
+    def needs(self, point_count: int) -> Array:
+        """(n, 3): the coordinates that any observation depends on."""
+        needed = np.zeros((point_count, 3), dtype=bool)
+        needed[self.ends[:, USES_PLAN[self.kind]], :2] = True
+        needed[self.ends[:, USES_HEIGHT[self.kind]], 2] = True
+        return needed
+
+    def lines(self, chosen: Array) -> tuple[Array, Array]:
+        """The pairs of points that the chosen observations join, with repeats."""
+        joined = chosen & ~AT_ONE_POINT[self.kind]
+        angle = joined & (self.kind == Kind.ANGLE)
+        return (
+            np.concatenate([self.station[joined], self.station[angle]]),
+            np.concatenate([self.target[joined], self.backsight[angle]]),
+        )
+
+
+@dataclass
+class Network:
+    """What the input says. Made by `read`, and never changed by an adjustment."""
+
+    points: Points
+    observations: Observations
+    correlation: Sparse  # (m, m) coefficients, off the diagonal only
+    settings: Settings = field(default_factory=Settings)
+    chart: Chart | None = None
+    axes: Axes = field(default_factory=Axes)  # how the user writes coordinates
+    angle_unit: str = "deg"  # "gon" or "deg": how the user writes angles
+    files: list[str] = field(default_factory=list)
+    groups: list[str] = field(default_factory=list)
+    description: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def on_ellipsoid(self) -> bool:
+        return self.chart is not None and not self.settings.plane
+
+    def keep(self, rows: Array) -> Network:
+        """The same points with only the observations at the given indices."""
+        if len(rows) == len(self.observations):
+            return self
+        correlation = self.correlation[rows][:, rows]
+        return replace(self, observations=self.observations.take(rows), correlation=correlation)
+
+    def origin(self, row: int) -> tuple[str, int]:
+        """The file and line that an observation came from."""
+        return self.files[self.observations.file[row]], int(self.observations.line[row])
+
+    def describe(self, row: int) -> str:
+        """Name an observation so that the user can find it."""
+        observations = self.observations
+        kind = Kind(observations.kind[row])
+        station, target, backsight = (
+            self.points.ids[column[row]]
+            for column in (observations.station, observations.target, observations.backsight)
+        )
+        if AT_ONE_POINT[kind]:
+            template = tr("{type} of {station} ({place})")
+        elif kind == Kind.ANGLE:
+            template = tr("{type} at {station} from {backsight} to {target} ({place})")
+        else:
+            template = tr("{type} {station} → {target} ({place})")
+        return template.format(
+            type=tr(kind.label.replace("_", " ")),
+            station=station,
+            target=target,
+            backsight=backsight,
+            place=place(*self.origin(row)),
+        )
+
+    def position_text(self, xyz: Array) -> str:
+        """Coordinates in the user's own axes."""
+        parts = []
+        if np.isfinite(xyz[0]):
+            if self.chart and self.chart.is_geographic:
+                longitude, latitude = np.degrees(self.chart.geographic(xyz[:1], xyz[1:2]))[:, 0]
+                parts.append(f"φ {latitude:.8f}°, λ {longitude:.8f}°")
+            else:
+                east, north = xyz[:2] / (self.chart.unit if self.chart else 1.0)
+                if self.axes.name == "en":
+                    parts.append(f"E {east:.3f}, N {north:.3f}")
+                else:
+                    parts.append(
+                        "x {:.3f}, y {:.3f}".format(*self.axes.from_east_north(east, north))
+                    )
+        if np.isfinite(xyz[2]):
+            parts.append(f"H {xyz[2]:.3f}")
+        return ", ".join(parts)

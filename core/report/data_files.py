@@ -1,0 +1,95 @@
+"""A result as JSON and as CSV, written in pieces so that a million rows need little memory."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Array
+from ..result import Columns, Result, count_rows
+
+_CHUNK = 20_000
+_FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.]*$)")
+
+
+def json_pieces(result: Result) -> Iterator[str]:
+    """One row a line, with every digit."""
+    yield json.dumps(result.head(), indent=1, ensure_ascii=False, allow_nan=False)[:-2]
+    for name, table in result.tables.items():
+        yield f',\n "{name}": ['
+        template = _row_template(table)
+        for start in range(0, count_rows(table), _CHUNK):
+            cells = [_json_values(column[start : start + _CHUNK]) for column in table.values()]
+            yield ("," if start else "") + ",".join([template % row for row in zip(*cells)])
+        yield "\n ]"
+    yield "\n}\n"
+
+
+def _row_template(table: Columns) -> str:
+    """Nested columns of one name stand side by side."""
+    parts: dict[str, list[str]] = {}
+    for name in table:
+        outer, dot, inner = name.partition(".")
+        parts.setdefault(outer, []).append(f'"{inner}": %s' if dot else "")
+    fields = (
+        f'"{name}": ' + ("{" + ", ".join(inner) + "}" if inner[0] else "%s")
+        for name, inner in parts.items()
+    )
+    return "\n  {" + ", ".join(fields) + "}"
+
+
+def _json_values(column: Array) -> list[str]:
+    values = column.tolist()
+    if column.dtype == object:
+        if isinstance(values[0], list):
+            return [json.dumps(value, ensure_ascii=False) for value in values]
+        spelled = {value: json.dumps(value, ensure_ascii=False) for value in set(values)}
+        return [spelled[value] for value in values]
+    text = json.dumps(values, separators=(",", ":"))[1:-1]
+    if not np.isfinite(column).all():
+        text = re.sub(r"NaN|-?Infinity", "null", text)
+    return text.split(",")
+
+
+def csv_tables(result: Result) -> dict[str, Columns]:
+    """The tables that have rows. A list within a row becomes a table of its own."""
+    tables = {}
+    for name, table in result.tables.items():
+        if not count_rows(table):
+            continue
+        tables[name] = flat = {}
+        for key, column in table.items():
+            if not isinstance(column[0], list):
+                flat[key.replace(".", "_")] = column
+                continue
+            inner = [
+                {"id": owner, **row} for owner, rows in zip(table["id"], column) for row in rows
+            ]
+            if inner:
+                tables[key] = {
+                    k: np.array([row[k] for row in inner], dtype=object) for k in inner[0]
+                }
+    return tables
+
+
+def csv_pieces(table: Columns) -> Iterator[str]:
+    yield ",".join(table) + "\r\n"
+    for start in range(0, count_rows(table), _CHUNK):
+        buffer = io.StringIO()
+        cells = [_csv_values(column[start : start + _CHUNK]) for column in table.values()]
+        csv.writer(buffer).writerows(zip(*cells))
+        yield buffer.getvalue()
+
+
+def _csv_values(column: Array) -> list:
+    if column.dtype == bool:
+        return np.where(column, "true", "false").tolist()
+    if column.dtype != object:
+        return [value if value - value == 0 else None for value in column.tolist()]
+    # A spreadsheet would run text that looks like a formula.
+    return [f"'{v}" if isinstance(v, str) and _FORMULA.match(v) else v for v in column.tolist()]

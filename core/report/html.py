@@ -1,0 +1,71 @@
+"""The HTML report of an adjustment."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..result import Result, count_rows
+from ..text import listing, tr
+from . import page, presentation
+from .plot import network_plot
+from .wording import setting_facts, summary_facts, verdict
+
+MOST_ROWS = 30_000  # browsers stall on longer tables
+
+
+def report_pieces(result: Result) -> Iterator[str]:
+    title = tr("Network plan") if result.summary["planned"] else tr("Network adjustment")
+    return page.page(title, _sections(result))
+
+
+def _sections(result: Result) -> Iterator[str]:
+    summary = result.summary
+    good, text = verdict(result)
+    yield page.paragraph(result.network.description, "description")
+    yield page.paragraph(text, "verdict good" if good else "verdict")
+    yield page.warnings(result.warnings)
+    yield page.facts(tr("Summary"), summary_facts(result))
+    plot = network_plot(result)
+    yield page.heading(tr("Network")) + plot if plot else ""
+    yield page.table(
+        presentation.point_listing(result, MOST_ROWS),
+        tr(
+            "a and b are the semi-axes of the standard ellipse, and θ is the bearing of a from "
+            "north. Multiply them by {factor:.2f} for {percent:g} % confidence.",
+            factor=summary["ellipse_factor"],
+            percent=100 * summary["confidence"],
+        ),
+    )
+    yield page.table(presentation.left_out_listing(result, MOST_ROWS))
+    if result.network.chart:
+        note = tr("On the CRS's own datum, with longitudes from Greenwich.")
+        yield page.table(presentation.geodetic_listing(result, MOST_ROWS), note)
+    if count_rows(result.tables["stations"]):
+        yield page.table(presentation.station_listing(result, MOST_ROWS))
+    for figure in result.figures[:200]:
+        names = tr(
+            "{stations} from {known}",
+            stations=listing(figure.stations),
+            known=listing(figure.known),
+        )
+        if figure.sheet:
+            yield page.table(
+                presentation.sheet_listing(figure.title, figure.sheet, result.network.angle_unit),
+                names,
+            )
+        else:
+            yield page.heading(figure.title) + page.paragraph(names)
+    yield page.table(
+        presentation.observation_listing(result, MOST_ROWS),
+        tr(
+            "Values are reduced to face 1. σ is the stated standard deviation, v the residual "
+            "(adjusted minus observed), r the redundancy number and w the normalised residual. "
+            "MDB is the smallest error that a test at 0.1 % finds four times out of five, and "
+            "Shift is how far that error would move the observation's own points."
+        ),
+    )
+    yield page.table(presentation.unused_listing(result, MOST_ROWS))
+    yield page.table(presentation.group_listing(result, MOST_ROWS))
+    yield page.table(presentation.orientation_listing(result, MOST_ROWS))
+    yield page.table(presentation.relative_listing(result, MOST_ROWS))
+    yield page.facts(tr("Settings"), setting_facts(result))

@@ -1,0 +1,286 @@
+"""A result's tables as people read them: rounded, in the user's own axes and angle unit."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, BY_LABEL, Kind
+from ..result import Columns, Result, count_rows
+from ..sheet import Line
+from ..text import place, tr
+from ..units import ARCSECOND, CC, DEGREE, GON, format_angle
+
+
+@dataclass
+class Listing:
+    title: str
+    columns: dict[str, list[str]]  # by heading; a column with nothing in it is dropped
+    text_columns: int = 1  # so many of the first columns hold words, not numbers
+    note: str = ""
+    marks: list[str] = field(default_factory=list)  # "suspect", "rejected" or "" for each row
+
+    def __post_init__(self) -> None:
+        self.text_columns = sum(map(any, list(self.columns.values())[: self.text_columns]))
+        self.columns = {heading: cells for heading, cells in self.columns.items() if any(cells)}
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*self.columns.values()))
+
+
+def fixed(values: Array, decimals: int, factor: Array | float = 1.0) -> list[str]:
+    rounded = np.round(values * factor, decimals) + 0.0  # no minus sign on a zero
+    return [f"{value:.{decimals}f}" if math.isfinite(value) else "" for value in rounded.tolist()]
+
+
+def angles(degrees: Array, unit: str, decimals: int = 2) -> list[str]:
+    return [
+        format_angle(v * DEGREE, unit, decimals) if math.isfinite(v) else ""
+        for v in degrees.tolist()
+    ]
+
+
+def words(values: Array) -> list[str]:
+    return [value or "" for value in values.tolist()]
+
+
+def _picked(table: Columns, rows: Array | int) -> tuple[Columns, str]:
+    """Some rows, or the first so many with a note if there are more."""
+    total = count_rows(table)
+    chosen = np.arange(min(rows, total)) if isinstance(rows, int) else rows
+    note = ""
+    if isinstance(rows, int) and total > rows:
+        note = tr(
+            "The first {count} of {total} rows; JSON and CSV have them all.",
+            count=rows,
+            total=total,
+        )
+    return {name: column[chosen] for name, column in table.items()}, note
+
+
+def _ellipse(result: Result, table: Columns) -> dict[str, list[str]]:
+    in_gon = result.network.angle_unit == "gon"
+    return {
+        "a [mm]": fixed(table["ellipse_major"], 1, 1000),
+        "b [mm]": fixed(table["ellipse_minor"], 1, 1000),
+        "θ [gon]" if in_gon else "θ [°]": fixed(
+            table["ellipse_azimuth"], 1, DEGREE / GON if in_gon else 1
+        ),
+    }
+
+
+def point_listing(result: Result, most: int) -> Listing:
+    everything = result.tables["points"]
+    new_first = np.argsort(everything["role"] == "fixed", kind="stable")
+    table, note = _picked({name: column[new_first] for name, column in everything.items()}, most)
+    chart, axes = result.network.chart, result.network.axes
+    unit = "m" if chart is None or chart.unit == 1 else chart.unit_name
+    sd = [
+        np.where(table[key] == 0, np.nan, table[key])
+        for key in ("sd_east", "sd_north", "sd_height")
+    ]
+    names = ("E", "N")
+    if chart and chart.is_geographic:
+        position = {
+            tr("Latitude"): angles(table["latitude"], "deg", 5),
+            tr("Longitude"): angles(table["longitude"], "deg", 5),
+        }
+    elif axes.name == "en":
+        position = {
+            f"{tr('East')} [{unit}]": fixed(table["east"], 4),
+            f"{tr('North')} [{unit}]": fixed(table["north"], 4),
+        }
+    else:
+        compass = {"n": tr("north"), "e": tr("east"), "s": tr("south"), "w": tr("west")}
+        own = axes.from_east_north(table["east"], table["north"])
+        position = {
+            f"{n} ({compass[c]}) [{unit}]": fixed(v, 4) for n, c, v in zip("xy", axes.name, own)
+        }
+        names, sd[:2] = ("x", "y"), (sd[axes.x[0]], sd[axes.y[0]])
+    roles = {
+        "new": tr("new"),
+        "fixed": tr("fixed"),
+        "datum": tr("datum"),
+        "weighted": tr("weighted"),
+    }
+    columns = {
+        tr("Point"): words(table["id"]),
+        tr("Role"): [
+            f"{roles[role]} {held}".strip()
+            if role == "fixed" or not held
+            else tr("{role}, {held} fixed", role=roles[role], held=held)
+            for role, held in zip(table["role"], table["fixed"])
+        ],
+        **position,
+        f"{tr('Height')} [m]": fixed(table["height"], 4),
+        **{f"σ{name} [mm]": fixed(values, 1, 1000) for name, values in zip((*names, "H"), sd)},
+        **_ellipse(result, table),
+    }
+    return Listing(tr("Points"), columns, 2, note)
+
+
+def geodetic_listing(result: Result, most: int) -> Listing:
+    table, note = _picked(result.tables["points"], most)
+    columns = {
+        tr("Point"): words(table["id"]),
+        tr("Latitude"): angles(table["latitude"], "deg", 5),
+        tr("Longitude"): angles(table["longitude"], "deg", 5),
+    }
+    if "geoid_height" in table:
+        columns[tr("Geoid [m]")] = fixed(table["geoid_height"], 4)
+        columns[tr("Ellipsoidal height [m]")] = fixed(table["ellipsoidal_height"], 4)
+    columns.update({f"{axis.upper()} [m]": fixed(table[f"geocentric.{axis}"], 4) for axis in "xyz"})
+    columns[tr("Geocentric latitude")] = angles(table["geocentric.latitude"], "deg", 3)
+    columns[tr("Radius [m]")] = fixed(table["geocentric.radius"], 3)
+    return Listing(tr("Geographic and geocentric coordinates"), columns, 1, note)
+
+
+def station_listing(result: Result, most: int) -> Listing:
+    table, note = _picked(result.tables["stations"], most)
+    columns = {
+        tr("Station"): words(table["id"]),
+        "Φ": angles(table["latitude"], "deg"),
+        "Λ": angles(table["longitude"], "deg"),
+        "ξ [″]": fixed(table["xi"], 2),
+        "η [″]": fixed(table["eta"], 2),
+        "σξ [″]": fixed(table["sd_xi"], 2),
+        "ση [″]": fixed(table["sd_eta"], 2),
+    }
+    return Listing(tr("Plumb lines"), columns, 1, note)
+
+
+def small_units(result: Result, types: Array) -> tuple[Array, list[str]]:
+    """For each observation, the factor from the result's unit of small values, and its name."""
+    kind = np.array([BY_LABEL[name] for name in types], dtype=int)
+    in_cc = (
+        ANGULAR[kind]
+        & ~(ALONG_MERIDIAN | ALONG_PARALLEL)[kind]
+        & (result.network.angle_unit == "gon")
+    )
+    factor = np.where(in_cc, ARCSECOND / CC, np.where(ANGULAR[kind], 1.0, 1000.0))
+    return factor, np.where(in_cc, "cc", np.where(ANGULAR[kind], "″", "mm")).tolist()
+
+
+def _values(result: Result, table: Columns) -> list[str]:
+    cells = fixed(table["value"], 4)
+    for row, (name, value) in enumerate(zip(table["type"], table["value"].tolist())):
+        kind = BY_LABEL[name]
+        if cells[row] and ANGULAR[kind] and kind not in (Kind.XI, Kind.ETA):
+            on_globe = ALONG_MERIDIAN[kind] or ALONG_PARALLEL[kind]
+            cells[row] = format_angle(
+                value * DEGREE, "deg" if on_globe else result.network.angle_unit
+            )
+    return cells
+
+
+def _naming(table: Columns) -> dict[str, list[str]]:
+    return {
+        tr("Type"): [tr(name.replace("_", " ")) for name in table["type"]],
+        tr("Station"): words(table["station"]),
+        tr("Backsight"): words(table["backsight"]),
+        tr("Target"): words(table["target"]),
+    }
+
+
+def observation_listing(result: Result, rows: Array | int, brief: bool = False) -> Listing:
+    table, note = _picked(result.tables["observations"], rows)
+    factor, unit = small_units(result, table["type"])
+    marks = np.where(
+        table["rejected"], "rejected", np.where(table["suspect"], "suspect", "")
+    ).tolist()
+    status = {"rejected": tr("rejected"), "suspect": tr("suspect"), "": ""}
+    columns = {
+        **_naming(table),
+        tr("Value"): _values(result, table),
+        tr("Unit"): unit,
+        "σ": fixed(table["stated_sd"], 2, factor),
+        "v": fixed(table["residual"], 2, factor),
+        "r": fixed(table["redundancy"], 2),
+        "w": fixed(table["normalised_residual"], 2),
+    }
+    if not brief or result.summary.get("planned"):
+        columns[tr("MDB")] = fixed(table["mdb"], 1, factor)
+        columns[tr("Shift [mm]")] = fixed(table["mdb_shift"], 1, 1000)
+    columns[tr("Weight")] = fixed(
+        np.where(table["weight_share"] % 1, table["weight_share"], np.nan), 3
+    )
+    columns[tr("Line")] = [str(line) for line in table["line"].tolist()]
+    columns[tr("Test")] = [status[mark] for mark in marks]
+    return Listing(tr("Observations"), columns, 4, note, marks)
+
+
+def relative_listing(result: Result, most: int) -> Listing:
+    table, note = _picked(result.tables["relative_ellipses"], most)
+    columns = {
+        tr("From"): words(table["from"]),
+        tr("To"): words(table["to"]),
+        tr("Distance [m]"): fixed(table["distance"], 3),
+        **_ellipse(result, table),
+    }
+    return Listing(tr("Relative ellipses"), columns, 2, note)
+
+
+def orientation_listing(result: Result, most: int) -> Listing:
+    table, note = _picked(result.tables["orientations"], most)
+    unit = result.network.angle_unit
+    columns = {
+        tr("Station"): words(table["station"]),
+        tr("Bearing of the circle's zero"): angles(table["orientation"], unit),
+        "σ [cc]" if unit == "gon" else "σ [″]": fixed(
+            table["sd_orientation"], 2, ARCSECOND / CC if unit == "gon" else 1
+        ),
+        tr("Line"): [str(line) for line in table["line"].tolist()],
+    }
+    return Listing(tr("Orientations"), columns, 1, note)
+
+
+def group_listing(result: Result, most: int) -> Listing:
+    table, note = _picked(result.tables["groups"], most)
+    columns = {
+        tr("Group"): [
+            name.replace("_", " ") if name in BY_LABEL else name for name in table["group"]
+        ],
+        tr("Observations"): fixed(table["observations"], 0),
+        tr("Redundancy"): fixed(table["redundancy"], 1),
+        tr("Variance factor"): fixed(table["variance_factor"], 3),
+        tr("σ scaled by"): fixed(
+            np.where(table["applied_scale"] == 1, np.nan, table["applied_scale"]), 3
+        ),
+    }
+    return Listing(tr("Groups of observations"), columns, 1, note)
+
+
+def left_out_listing(result: Result, most: int) -> Listing:
+    table, note = _picked(result.tables["left_out"], most)
+    parts = {"point": tr("all of it"), "position": tr("its position"), "height": tr("its height")}
+    columns = {
+        tr("Point"): words(table["id"]),
+        tr("Left out"): [parts[part] for part in table["part"]],
+        tr("Reason"): words(table["reason"]),
+    }
+    return Listing(tr("Points left out"), columns, 3, note)
+
+
+def unused_listing(result: Result, most: int) -> Listing:
+    table, note = _picked(result.tables["unused"], most)
+    origin = [place(file, line) for file, line in zip(table["file"], table["line"].tolist())]
+    columns = {**_naming(table), tr("Reason"): words(table["reason"]), tr("Source"): origin}
+    return Listing(tr("Observations not used"), columns, 6, note)
+
+
+def sheet_listing(title: str, sheet: list[Line], angle_unit: str) -> Listing:
+    def spelled(value: float | None, unit: str) -> str:
+        if value is None or not math.isfinite(value):
+            return ""
+        return format_angle(value * DEGREE, angle_unit) if unit == "deg" else f"{value:.4f} {unit}"
+
+    columns = {
+        tr("Quantity"): [line.label for line in sheet],
+        tr("Value"): [spelled(line.value, line.unit) for line in sheet],
+        tr("By the other way"): [spelled(line.check, line.unit) for line in sheet],
+    }
+    return Listing(title, columns)

@@ -1,0 +1,90 @@
+"""The verdict, the summary and the settings of a result, in words."""
+
+from __future__ import annotations
+
+from ..result import Result, count_rows
+from ..text import tr
+
+Facts = list[tuple[str, str]]
+
+
+def verdict(result: Result) -> tuple[bool, str]:
+    """Whether all is well, and one or two sentences that say so."""
+    summary = result.summary
+    test = summary.get("global_test")
+    suspects = int(result.tables["observations"]["suspect"].sum())
+    if summary.get("planned"):
+        good, text = (
+            True,
+            tr("Planned network: precision follows from the stated standard deviations."),
+        )
+    elif test is None:
+        good, text = False, tr("Solved, but unchecked: there is no redundancy.")
+    elif summary["variance_factor"] > test["upper"]:
+        good, text = False, tr("The observations fit worse than their standard deviations allow.")
+    elif test["passed"]:
+        good, text = True, tr("The observations fit as well as their standard deviations promise.")
+    else:
+        good, text = True, tr("The observations fit better than their standard deviations promise.")
+    left_out = count_rows(result.tables.get("left_out", {}))
+    for count, template in (
+        (suspects, tr("Suspect observations: {count}.")),
+        (summary.get("rejected", 0), tr("Rejected observations: {count}.")),
+        (left_out, tr("Points left out: {count}.")),
+    ):
+        text += " " + template.format(count=count) if count else ""
+    return good and not (suspects or left_out), text
+
+
+def summary_facts(result: Result) -> Facts:
+    summary, settings = result.summary, result.settings
+    if settings["model"] == "ellipsoid":
+        model = tr("3D on the ellipsoid {name}", name=settings["ellipsoid"])
+    else:
+        model = tr("plane, with parallel verticals")
+    facts = [
+        (tr("CRS"), settings["crs"] or tr("none (local coordinates)")),
+        (tr("Model"), model),
+        (tr("Observations"), str(summary["observations"])),
+        (tr("Unknowns"), str(summary["unknowns"])),
+        (tr("Datum defect"), str(summary["defect"])),
+        (tr("Degrees of freedom"), str(summary["dof"])),
+    ]
+    test = summary["global_test"]
+    if test:
+        outcome = tr("passed") if test["passed"] else tr("failed")
+        facts += [
+            (tr("Variance factor"), f"{summary['variance_factor']:.4g}"),
+            (
+                tr("Global test"),
+                tr(
+                    "{outcome}; {lower:.3g} to {upper:.3g} at {percent:g} %",
+                    outcome=outcome,
+                    percent=100 * summary["confidence"],
+                    **test,
+                ),
+            ),
+            (tr("Limit for |w|"), f"{summary['critical_value']:.2f}"),
+        ]
+    if summary.get("sd_refraction"):
+        facts.append(
+            (
+                tr("Refraction, estimated"),
+                f"{summary['refraction']:.4f} ± {summary['sd_refraction']:.4f}",
+            )
+        )
+    scaling = tr("a posteriori") if summary["scaling"] == "a_posteriori" else tr("a priori")
+    return [*facts, (tr("Standard deviations"), scaling)]
+
+
+def setting_facts(result: Result) -> Facts:
+    """Every setting, under the name that it has in the JSON result."""
+
+    def spelled(value: object) -> str:
+        if isinstance(value, bool):
+            return tr("yes") if value else tr("no")
+        return (
+            ", ".join(value) if isinstance(value, list) else "" if value is None else str(value)
+        ) or "–"
+
+    return [(name, spelled(value)) for name, value in result.settings.items()]

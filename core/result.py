@@ -1,0 +1,78 @@
+"""What an adjustment gives. JSON, CSV, the report and the map layers all draw on these tables."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from .arrays import Array
+from .network import Network
+from .resection.figures import Figure
+
+# A column named "a.b" becomes {"a": {"b": ...}} in a row. NaN becomes None.
+Columns = dict[str, Array]
+Row = dict[str, Any]
+
+
+def count_rows(columns: Columns) -> int:
+    return len(next(iter(columns.values()), ()))
+
+
+def rows_of(columns: Columns) -> list[Row]:
+    rows: list[Row] = [{} for _ in range(count_rows(columns))]
+    for name, column in columns.items():
+        outer, _, inner = name.rpartition(".")
+        for row, value in zip(rows, column.tolist()):
+            holder = row.setdefault(outer, {}) if outer else row
+            holder[inner] = None if isinstance(value, float) and not math.isfinite(value) else value
+    return rows
+
+
+@dataclass
+class Result:
+    """docs/results.md lists every key. Units are those of the JSON result."""
+
+    network: Network
+    summary: dict[str, Any]
+    tables: dict[str, Columns]
+    undetermined: list[str] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    # For drawing: east and north of every point of the network, NaN where there are none, and
+    # for some tables the network's point or observation behind each row.
+    positions: Array | None = None
+    index: dict[str, Array] = field(default_factory=dict)
+
+    @property
+    def points(self) -> list[Row]:
+        return rows_of(self.tables["points"])
+
+    @property
+    def observations(self) -> list[Row]:
+        return rows_of(self.tables["observations"])
+
+    def head(self) -> dict[str, Any]:
+        """All of `to_dict` but the tables."""
+        return {
+            "summary": self.summary,
+            "settings": self.settings,
+            "warnings": self.warnings,
+            "undetermined": self.undetermined,
+            "figures": [
+                {"title": figure.title, **_finite(asdict(figure))} for figure in self.figures
+            ],
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same content as the JSON file."""
+        return {**self.head(), **{name: rows_of(table) for name, table in self.tables.items()}}
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,104 @@
+"""The choices that steer an adjustment."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from .errors import InputError
+from .text import tr
+
+ESTIMATE = "estimate"
+DEFLECTION_SOURCES = ("given", "geoid", ESTIMATE)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """docs/command-line.md describes each of these under the flag of the same name."""
+
+    plane: bool = False
+    refraction: float | str = 0.13
+    geoid: str = ""
+    geoid_crs: str = ""
+    deflections: str = "given"
+    free: bool = False
+    datum_points: tuple[str, ...] = ()
+    choose: tuple[str, ...] = ()
+    snoop: bool = False
+    robust: bool = False
+    variance_components: bool = False
+    a_priori: bool = False
+    confidence: float = 0.95
+
+    def changed(self, **changes: Any) -> Settings:
+        """A copy with new values, which may come as text. None leaves a setting alone."""
+        values = {}
+        for name, value in changes.items():
+            if name not in NAMES:
+                raise InputError(tr("unknown setting '{name}'", name=name))
+            if value is None:
+                continue
+            try:
+                values[name] = _convert(name, value)
+            except (TypeError, ValueError):
+                raise InputError(
+                    tr(
+                        "'{value}' is no valid value for {name}; give {expected}",
+                        value=value,
+                        name=name,
+                        expected=_expected(name),
+                    )
+                ) from None
+        return replace(self, **values)
+
+    def as_text(self) -> dict[str, str]:
+        """Every setting, written so that `changed` reads it back."""
+        texts = {}
+        for name in NAMES:
+            value = getattr(self, name)
+            if isinstance(value, bool):
+                texts[name] = "yes" if value else "no"
+            else:
+                texts[name] = ",".join(value) if isinstance(value, tuple) else str(value)
+        return texts
+
+
+NAMES = tuple(field.name for field in fields(Settings))
+
+
+def parse_flag(text: str) -> bool:
+    word = text.strip().lower()
+    if word not in ("1", "yes", "true", "on", "0", "no", "false", "off"):
+        raise ValueError(tr("'{text}' is neither yes nor no", text=text))
+    return word in ("1", "yes", "true", "on")
+
+
+def _convert(name: str, value: Any) -> Any:
+    default = getattr(Settings, name)
+    if isinstance(default, bool):
+        return parse_flag(str(value))
+    if isinstance(default, tuple):
+        items = value.split(",") if isinstance(value, str) else value
+        return tuple(str(item).strip() for item in items if str(item).strip())
+    text = str(value).strip()
+    if name == "refraction" and text.lower() == ESTIMATE:
+        return ESTIMATE
+    if name in ("refraction", "confidence"):
+        number = float(text.replace(",", "."))
+        if not (0 < number < 1 if name == "confidence" else math.isfinite(number)):
+            raise ValueError(text)
+        return number
+    if name == "deflections":
+        return DEFLECTION_SOURCES[DEFLECTION_SOURCES.index(text.lower())]
+    return text
+
+
+def _expected(name: str) -> str:
+    return {
+        "refraction": tr("a number or 'estimate'"),
+        "confidence": tr("a probability between 0 and 1"),
+        "deflections": ", ".join(DEFLECTION_SOURCES),
+        "datum_points": tr("a list of point ids"),
+        "choose": tr("a list such as P7=1"),
+    }.get(name, tr("yes or no"))

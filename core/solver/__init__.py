@@ -1,0 +1,1 @@
+"""Sparse least squares. Nothing in here knows what the unknowns mean."""
