@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,9 @@ from .formats.reading import Source, read_network
 from .network import Network
 from .output import Outputs, PathLike
 from .progress import Progress, silent
-from .report import data_files
-from .report.html import report_pieces
-from .result import Result
+from .report import data_files, writing
+from .report.layers import write_layers
+from .result import DeflectionResult, Result
 
 
 def read(
@@ -41,14 +42,30 @@ def plan(network: Network, *, progress: Progress = silent, **settings: Any) -> R
     return plan_network(with_settings(network, settings), progress)
 
 
+def deflections(
+    network: Network,
+    *,
+    profile: Sequence[str] = (),
+    ellipsoid: str | None = None,
+    normal_curvature: bool = False,
+    progress: Progress = silent,
+    **settings: Any,
+) -> DeflectionResult:
+    """Deflections of the vertical, Laplace azimuths, the levelled geoid, geocentric coordinates."""
+    from .deflections.analysis import analyse  # brings in pyproj
+
+    return analyse(with_settings(network, settings), profile, ellipsoid, normal_curvature, progress)
+
+
 def write(
     result: Result,
     *,
     json: PathLike | None = None,
     csv: PathLike | None = None,
     report: PathLike | None = None,
+    layers: PathLike | None = None,
 ) -> None:
-    """Write a JSON file, a folder of CSV tables, an HTML report: all that are named, or none."""
+    """Write a JSON file, a folder of CSV, a report, a GeoPackage: all that are named, or none."""
     with Outputs([*result.network.files, result.network.settings.geoid]) as outputs:
         if json:
             outputs.text(json, data_files.json_pieces(result))
@@ -56,4 +73,7 @@ def write(
             for name, table in data_files.csv_tables(result).items():
                 outputs.text(Path(csv, f"{name}.csv"), data_files.csv_pieces(table))
         if report:
-            outputs.text(report, report_pieces(result))
+            outputs.text(report, writing.report_pieces(result))
+        if layers:
+            with outputs.draft(layers) as draft:
+                write_layers(result, draft)

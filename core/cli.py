@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .errors import TrigpointError
-from .settings import DEFLECTION_SOURCES, NAMES
+from .settings import DEFLECTION_SOURCES, NAMES, split_list
 from .text import printable, tr
 from .version import version
 
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from .network import Network
 
 _INTERRUPTED = 130
+_OUTPUTS = ("json", "csv", "report", "layers")
+_OWN_OPTIONS = ("profile", "ellipsoid", "normal_curvature")  # those that are no Settings
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
@@ -76,6 +78,14 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", metavar="OUT", help=tr("write the whole result"))
     parser.add_argument("--csv", metavar="FOLDER", help=tr("write each table of the result"))
     parser.add_argument("--report", metavar="OUT.html", help=tr("write a report"))
+    parser.add_argument("--layers", metavar="OUT.gpkg", help=tr("write styled map layers"))
+
+
+def _add_levelling(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--profile", metavar="ID,ID", type=split_list, help=tr("level the geoid along these"))
+    add("--ellipsoid", metavar="NAME", help=tr("for geocentric coordinates, such as intl"))
+    add("--normal-curvature", action="store_true", help=tr("reduce xi for the normal plumb line"))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -103,6 +113,7 @@ def _parser() -> argparse.ArgumentParser:
         _add_model,
         _add_output,
     )
+    command("deflections", tr("derive deflections of the vertical and the geoid"), _solve, _add_input, _add_model, _add_testing, _add_levelling, _add_output)
     importing = command(
         "import",
         tr("make a project for QGIS from files"),
@@ -157,12 +168,12 @@ def _read(options: argparse.Namespace, ticker: _Ticker) -> Network:
 
 def _solve(options: argparse.Namespace, ticker: _Ticker) -> tuple[str, list[str]]:
     from . import api
-    from .report.terminal import summary_text
+    from .report.writing import summary_text
 
-    solve = api.plan if options.command == "plan" else api.adjust
-    result = solve(_read(options, ticker), progress=ticker)
+    own = {name: getattr(options, name) for name in _OWN_OPTIONS if getattr(options, name, None)}
+    result = getattr(api, options.command)(_read(options, ticker), progress=ticker, **own)
     ticker(tr("Writing"))
-    api.write(result, json=options.json, csv=options.csv, report=options.report)
+    api.write(result, **{name: getattr(options, name) for name in _OUTPUTS})
     return summary_text(result), result.warnings
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from .text import place
 
 
@@ -20,4 +22,11 @@ class InputError(TrigpointError):
 
 
 class AdjustmentError(TrigpointError):
-    """The input was understood, but it has no solution."""
+    """The input was understood, but it has no solution.
+
+    `solutions` has the rows of the result table of that name, if ambiguity is the cause.
+    """
+
+    def __init__(self, message: str, solutions: list[dict[str, Any]] | None = None) -> None:
+        super().__init__(message)
+        self.solutions = solutions or []

@@ -82,6 +82,14 @@ class Observations:
         needed[self.ends[:, USES_HEIGHT[self.kind]], 2] = True
         return needed
 
+    def sight_lines(self, positions: Array) -> Array:
+        """(m, 3, 2): an angle runs from backsight over station to target; others are straight."""
+        station, target, backsight = positions[self.ends]
+        bent = ((self.backsight != self.target) & np.isfinite(backsight[:, 0]))[:, None]
+        middle = np.where(bent, station, (station + target) / 2)
+        vertices = np.stack([np.where(bent, backsight, station), middle, target], axis=1)
+        return np.where((self.station == self.target)[:, None, None], np.nan, vertices)
+
     def lines(self, chosen: Array) -> tuple[Array, Array]:
         """The pairs of points that the chosen observations join, with repeats."""
         joined = chosen & ~AT_ONE_POINT[self.kind]
@@ -111,6 +119,12 @@ class Network:
     @property
     def on_ellipsoid(self) -> bool:
         return self.chart is not None and not self.settings.plane
+
+    def on_map(self, positions: Array) -> Array:
+        """(..., 2) east and north in the axes and unit that a GIS uses for the CRS."""
+        if self.chart is None:
+            return positions
+        return np.stack(self.chart.to_map(positions[..., 0], positions[..., 1]), axis=-1)
 
     def keep(self, rows: Array) -> Network:
         """The same points with only the observations at the given indices."""

@@ -40,16 +40,20 @@ class Outputs:
                 with contextlib.suppress(OSError):
                     draft.unlink()
 
+    def refuse_input(self, name: PathLike) -> None:
+        if os.path.exists(name) and any(os.path.samefile(name, path) for path in self._inputs):
+            raise InputError(tr("this is an input file; choose another name"), str(name))
+
     @contextlib.contextmanager
     def draft(self, name: PathLike) -> Iterator[Path]:
         """The place to write what will become the file `name`."""
         with _naming(name):
             path = Path(name).resolve()
-            if path.exists():
-                if any(path.samefile(source) for source in self._inputs):
-                    raise InputError(tr("this is an input file; choose another name"), str(name))
-                if not path.is_file():
-                    raise InputError(tr("this is not a plain file; choose another name"), str(name))
+            self.refuse_input(name)
+            if path.exists() and not path.is_file():
+                raise InputError(tr("this is not a plain file; choose another name"), str(name))
+            if Path(f"{path}-wal").exists():  # its journal would be replayed over the new file
+                raise InputError(tr("this GeoPackage is open; close it first"), str(name))
             if path in self._drafts:
                 raise InputError(tr("two outputs have this one name"), str(name))
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -6,7 +6,9 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from .arrays import Array
+import numpy as np
+
+from .arrays import Array, members
 from .network import Network
 from .resection.figures import Figure
 
@@ -27,6 +29,15 @@ def rows_of(columns: Columns) -> list[Row]:
             holder = row.setdefault(outer, {}) if outer else row
             holder[inner] = None if isinstance(value, float) and not math.isfinite(value) else value
     return rows
+
+
+def listed_by(owner: Array, columns: Columns, owners: Array) -> Array:
+    """A column that holds, for each of `owners`, the list of the rows that it owns."""
+    rows, own = rows_of(columns), members(owner, int(owners.max(initial=0)) + 1)
+    column = np.empty(len(owners), dtype=object)
+    for position, one in enumerate(owners):
+        column[position] = [rows[index] for index in own[one]]
+    return column
 
 
 @dataclass
@@ -51,7 +62,11 @@ class Result:
 
     @property
     def observations(self) -> list[Row]:
-        return rows_of(self.tables["observations"])
+        return rows_of(self.tables.get("observations", {}))
+
+    @property
+    def stations(self) -> list[Row]:
+        return rows_of(self.tables["stations"])
 
     def head(self) -> dict[str, Any]:
         """All of `to_dict` but the tables."""
@@ -68,6 +83,12 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The same content as the JSON file."""
         return {**self.head(), **{name: rows_of(table) for name, table in self.tables.items()}}
+
+
+@dataclass
+class DeflectionResult(Result):
+    # (k, 3) points of the network, over which the geoid was levelled
+    triangles: Array = field(default_factory=lambda: np.zeros((0, 3), dtype=int))
 
 
 def _finite(value: Any) -> Any:

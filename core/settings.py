@@ -67,6 +67,25 @@ class Settings:
 NAMES = tuple(field.name for field in fields(Settings))
 
 
+def titles() -> dict[str, str]:
+    """What each setting is called in a dialog."""
+    return {
+        "plane": tr("Compute in the plane, not on the ellipsoid"),
+        "refraction": tr("Refraction coefficient, or 'estimate'"),
+        "geoid": tr("Geoid grid: a file, or EGM96"),
+        "geoid_crs": tr("CRS that the geoid grid refers to"),
+        "deflections": tr("Missing deflections: given (zero), geoid or estimate"),
+        "free": tr("Free network"),
+        "datum_points": tr("Datum points of a free network, with commas"),
+        "choose": tr("Choices between solutions, such as P7=1"),
+        "snoop": tr("Reject blunders"),
+        "robust": tr("Lower the weights of blunders"),
+        "variance_components": tr("Estimate variance components"),
+        "a_priori": tr("Do not scale precision by the variance factor"),
+        "confidence": tr("Confidence of the tests"),
+    }
+
+
 def parse_flag(text: str) -> bool:
     word = text.strip().lower()
     if word not in ("1", "yes", "true", "on", "0", "no", "false", "off"):
@@ -74,13 +93,16 @@ def parse_flag(text: str) -> bool:
     return word in ("1", "yes", "true", "on")
 
 
+def split_list(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, (item.strip() for item in text.split(","))))
+
+
 def _convert(name: str, value: Any) -> Any:
     default = getattr(Settings, name)
     if isinstance(default, bool):
         return parse_flag(str(value))
     if isinstance(default, tuple):
-        items = value.split(",") if isinstance(value, str) else value
-        return tuple(str(item).strip() for item in items if str(item).strip())
+        return split_list(value if isinstance(value, str) else ",".join(map(str, value)))
     text = str(value).strip()
     if name == "refraction" and text.lower() == ESTIMATE:
         return ESTIMATE

@@ -32,6 +32,6 @@ def printable(text: str) -> str:
 def place(file: str, line: int | None = None) -> str:
     """Say where in the input something stands. A layer is named "file|layer"."""
     if not line:
-        return file
+        return file.lstrip("|")
     template = tr("{file}, feature {line}") if "|" in file else tr("{file}, line {line}")
-    return template.format(file=file, line=line)
+    return template.format(file=file.lstrip("|"), line=line)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, members, wrap
+from ..arrays import Array, wrap
 from ..geodesy.crs import Chart
 from ..kinds import BEARING, Kind
 from ..model.globe_model import GlobeModel
 from ..network import Observations
-from ..result import Columns, rows_of
+from ..result import Columns, listed_by
 from ..units import ARCSECOND, DEGREE
 from .tables import Solved
 
@@ -78,8 +78,4 @@ def _azimuths(solved: Solved, points: Array, has_eta: Array) -> Array:
             value, variance = solved.precision.derived(Observations.probes(kind, station, target))
             table[name] = wrap(value) % (2 * np.pi) / DEGREE
             table[f"sd_{name}"] = solved.scale * np.sqrt(variance) / ARCSECOND
-    listed, by_station = rows_of(table), members(station, len(ids))
-    column = np.empty(len(points), dtype=object)
-    for position, point in enumerate(points):
-        column[position] = [listed[index] for index in by_station[point]]
-    return column
+    return listed_by(station, table, points)

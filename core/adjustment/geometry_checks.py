@@ -41,7 +41,8 @@ def geometry_warnings(network: Network, precision: Precision, known: Array) -> l
     stations = np.setdiff1d(stations, measured[:, supporting[measured].all(axis=0)])
     warnings = []
     ground = np.where(supporting[:, None], known * precision.metres.mean(axis=0), np.nan)
-    judged = dangers(rows, ground, stations)
+    sighted = rows.ends[1:, BEARING[rows.kind]]
+    judged = dangers(rows, ground, np.setdiff1d(stations, sighted))
     judged.update(dangers(rows, np.where((major == 0)[:, None], ground, np.nan), stations))
     near = {s: danger for s, danger in judged.items() if danger.cut < NEAR}
     for station, danger in sorted(near.items(), key=lambda item: item[1].cut)[:20]:

@@ -60,7 +60,7 @@ def build_result(
     suspect = (np.abs(fit.statistic) > limit) & ~fit.rejected
     listed = np.flatnonzero((adjusted | points.fixed).any(axis=1))
     result = Result(network, _summary(solved, a_posteriori, limit, planned), {})
-    result.settings = _settings(network)
+    result.settings = settings_record(network)
     result.undetermined = [
         points.ids[p] for p in selection.reasons if not (adjusted | points.fixed)[p].any()
     ]
@@ -82,6 +82,8 @@ def build_result(
     result.tables["orientations"] = tables.orientation_table(solved)
     result.tables["groups"] = tables.group_table(solved, planned)
     result.tables["left_out"] = _left_out_table(network, selection)
+    result.index["unused"] = np.flatnonzero(~selection.used)
+    result.tables["solutions"] = selection.solutions
     result.tables["unused"] = tables.unused_table(network, selection.used)
     result.figures = find_figures(outcome.active, selection.known if network.on_ellipsoid else xyz)
     result.warnings = [
@@ -123,7 +125,7 @@ def _summary(solved: Solved, a_posteriori: bool, limit: float, planned: bool) ->
     return summary
 
 
-def _settings(network: Network) -> dict[str, Any]:
+def settings_record(network: Network) -> dict[str, Any]:
     chart = network.chart
     chosen = {
         name: list(v) if isinstance(v, tuple) else v for name, v in asdict(network.settings).items()

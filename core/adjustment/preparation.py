@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import AdjustmentError, InputError
-from ..kinds import AT_ONE_POINT, BEARING, LENGTH, Kind
+from ..kinds import BEARING, LENGTH, OF_POSITION, Kind
 from ..network import Network
 from ..text import listing, tr
 from .ground import Ground
@@ -29,7 +29,7 @@ def with_datum(network: Network) -> Network:
         datum = np.repeat(chosen[:, None], 3, axis=1)
     elif not datum.any() or points.fixed.any():
         datum = np.ones_like(datum)
-    positions = AT_ONE_POINT[rows.kind] & (rows.kind < Kind.ASTRONOMIC_LATITUDE)
+    positions = OF_POSITION[rows.kind]
     return replace(
         network,
         points=replace(points, fixed=np.zeros_like(datum), datum=datum),

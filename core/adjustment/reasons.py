@@ -63,6 +63,7 @@ class Reasons:
         self._set_size = np.bincount(rows.set + 1)
         self._dangers = dangers(rows, known, np.flatnonzero(left[:, :2].any(axis=1)))
         self.special: dict[int, str] = {}
+        self.hanging: set[int] = set()
 
     def note_adrift(self, defects: list[Defect]) -> None:
         for defect in defects:
@@ -104,6 +105,7 @@ class Reasons:
         if counted:
             return counted
         if len(lost):
+            self.hanging.add(point)
             return tr(
                 "it is tied to {points}, also not determined",
                 points=listing(self.network.points.ids[lost]),
@@ -125,9 +127,9 @@ class Reasons:
                 return tr("one angle only; a resection needs three known points")
         if lengths.all() and len(others) == 1:
             return tr("one distance only")
-        if (own.kind == Kind.SLOPE_DISTANCE).any() and self.left[point, 2] and len(others) < 3:
-            if not np.isin(own.kind, (Kind.ZENITH, Kind.DISTANCE)).any():
-                return tr("its slope distance has no zenith angle or heights to reduce it")
+        unreduced = self.left[point, 2] and not np.isin(own.kind, (Kind.ZENITH, Kind.DISTANCE)).any()
+        if unreduced and (own.kind == Kind.SLOPE_DISTANCE).any() and len(others) < 3:
+            return tr("its slope distance has no zenith angle or heights to reduce it")
         directed = own.set >= 0
         if (
             bearings.any()

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, ranges
 from ..errors import AdjustmentError
 from ..network import Network
+from ..result import Columns, rows_of
 from ..text import tr
 from .approximation import Start, stand_in
+from .datum import Defect
 from .determinacy import Determinacy, determine
 from .ground import Ground
 from .reasons import Reasons, no_datum_message
@@ -22,6 +24,7 @@ class Selection:
     used: Array  # (m,) bool
     left: Array  # (n, 3): coordinates that were asked for and are not given back
     reasons: dict[int, str]
+    solutions: Columns
     known: Array  # (n, 3) in the plane network: start values of what is fixed or determined
 
 
@@ -43,16 +46,31 @@ def select(ground: Ground, flat: Network, start: Start, banned: Array) -> Select
     left = asked & ~settled
     known = np.where(settled, start.xyz, np.nan)
     explained = _explain(ground, flat, start, known, left, unplaced, adrift) if left.any() else {}
+    solutions = _solution_table(ground, start, unplaced)
     if used.any() and (found.unknown.any() or not (left & rows.needs(len(points))).any()):
-        return Selection(found, used, left, explained, known)
+        return Selection(found, used, left, explained, solutions, known)
     if adrift:
         raise AdjustmentError(no_datum_message(network, adrift))
-    causes = [f"{points.ids[point]}: {why}" for point, why in explained.items()]
-    causes.sort(key=lambda cause: not ("circle" in cause or "--choose" in cause))
-    more = [tr("and {count} more", count=len(causes) - 5)] if len(causes) > 5 else []
-    raise AdjustmentError(
-        tr("No point can be determined. {causes}.", causes=". ".join(causes[:5] + more))
-    )
+    causes = [f"{points.ids[point]}: {explained[point]}" for point in list(explained)[:5]]
+    if len(explained) > 5:
+        causes.append(tr("{count} more points are left out", count=len(explained) - 5))
+    message = tr("No point can be determined. {causes}.", causes=". ".join(causes))
+    raise AdjustmentError(message, rows_of(solutions))
+
+
+def _solution_table(ground: Ground, start: Start, unplaced: Array) -> Columns:
+    several = {point: found for point, found in start.solutions.items() if unplaced[point].any()}
+    counts = np.array([len(found) for found in several.values()], dtype=int)
+    east, north, height = ground.unflatten(np.vstack([np.zeros((0, 3)), *several.values()])).T
+    if ground.network.chart:
+        east, north = ground.network.chart.to_units(east, north)
+    return {
+        "id": np.repeat(ground.network.points.ids[list(several)], counts),
+        "number": ranges(np.ones_like(counts), counts),
+        "east": east,
+        "north": north,
+        "height": height,
+    }
 
 
 def _explain(
@@ -62,7 +80,7 @@ def _explain(
     known: Array,
     left: Array,
     unplaced: Array,
-    adrift: list,
+    adrift: list[Defect],
 ) -> dict[int, str]:
     reasons = Reasons(ground.network, flat, known, left)
     for point in np.flatnonzero(unplaced.any(axis=1)).tolist():
@@ -78,4 +96,6 @@ def _explain(
                 "approximate coordinates"
             )
     reasons.note_adrift(adrift)
-    return {point: reasons.of(point) for point in np.flatnonzero(left.any(axis=1)).tolist()}
+    found = {point: reasons.of(point) for point in np.flatnonzero(left.any(axis=1)).tolist()}
+    # The points with a cause of their own come before those that merely hang on them.
+    return dict(sorted(found.items(), key=lambda item: item[0] in reasons.hanging))

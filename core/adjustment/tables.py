@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, entry_rows
-from ..kinds import ANGULAR, AT_ONE_POINT, BEARING, LABELS, LOCAL_POSITION, Kind
+from ..kinds import ANGULAR, AT_ONE_POINT, BEARING, LABELS, LOCAL_POSITION, OF_POSITION, Kind
 from ..network import Network, Observations
 from ..result import Columns
 from ..text import tr
@@ -55,7 +55,7 @@ def point_table(solved: Solved) -> Columns:
     if datum:
         role[datum.carriers[points.datum[datum.carriers].any(axis=1)]] = "datum"
     rows = network.observations
-    positioned = AT_ONE_POINT[rows.kind] & (rows.kind < Kind.ASTRONOMIC_LATITUDE)
+    positioned = OF_POSITION[rows.kind]
     role[rows.station[positioned]] = "weighted"
     in_plan = solved.adjusted[:, :2].any(axis=1)
     role[points.fixed[:, :2].all(axis=1) | (points.fixed[:, 2] & ~in_plan)] = "fixed"

@@ -1,16 +1,30 @@
-"""Just enough of GeoPackage 1.2 (OGC 12-128r15) to write and read tables with simple geometry."""
+"""Just enough of GeoPackage 1.2 (OGC 12-128r15) for tables with simple geometry."""
 
 from __future__ import annotations
 
+import contextlib
+import errno
 import sqlite3
 import struct
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arrays import Array
 
 if TYPE_CHECKING:
     from ..geodesy.crs import Chart
 
 MAGIC = b"SQLite format 3\0"
+POINT, LINE, POLYGON = "Point", "LineString", "Polygon"
+_STYLE_COLUMNS = {
+    "f_table_catalog": "TEXT", "f_table_schema": "TEXT", "f_table_name": "TEXT",
+    "f_geometry_column": "TEXT", "styleName": "TEXT", "styleQML": "TEXT", "styleSLD": "TEXT",
+    "useAsDefault": "BOOLEAN", "description": "TEXT", "owner": "TEXT", "ui": "TEXT",
+    "update_time": "DATETIME",
+}  # fmt: skip
 _UNDEFINED = -1
 _CUSTOM = 100_000
 _WGS84 = (
@@ -45,6 +59,7 @@ class Writer:
     def __init__(self, connection: sqlite3.Connection, chart: Chart | None) -> None:
         self._connection = connection
         self._srs = _UNDEFINED
+        self.styles: list[tuple[Any, ...]] = []
         systems = {
             _UNDEFINED: ("Undefined Cartesian SRS", "NONE", -1, "undefined"),
             0: ("Undefined geographic SRS", "NONE", 0, "undefined"),
@@ -67,36 +82,55 @@ class Writer:
         columns: dict[str, str],
         rows: Iterable[Sequence[Any]],
         geometry: str | None = None,
+        style: str | None = None,
     ) -> None:
-        """With a `geometry` type, each row starts with its flat list of x, y or with None."""
-        if geometry:
-            columns = {"geom": geometry, **columns}
-            rows = ((self._blob(row[0]), *row[1:]) for row in rows)
+        """With a `geometry` type, each row starts with its well-known binary or with None."""
         run = self._connection.execute
-        declared = ", ".join(f"{quoted(column)} {kind}" for column, kind in columns.items())
-        run(
-            f"CREATE TABLE {quoted(name)} (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {declared})"
-        )
         run(
             "INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id) "
             "VALUES (?, ?, ?, ?)",
             (name, "features" if geometry else "attributes", name, self._srs if geometry else 0),
         )
         if geometry:
+            head = struct.pack("<2sBBi", b"GP", 0, 1, self._srs)
+            columns = {"geom": geometry, **columns}
+            rows = ((row[0] and head + row[0], *row[1:]) for row in rows)
             run(
                 "INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', ?, ?, 0, 0)",
                 (name, geometry, self._srs),
             )
+        declared = ", ".join(f"{quoted(column)} {kind}" for column, kind in columns.items())
+        key = "id" if name == "layer_styles" else "fid"
+        run(
+            f"CREATE TABLE {quoted(name)} "
+            f"({key} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {declared})"
+        )
         slots = ", ?" * len(columns)
         self._connection.executemany(f"INSERT INTO {quoted(name)} VALUES (NULL{slots})", rows)
+        if style:
+            self.styles.append(("", "", name, "geom", name, style, "", True, "", "", None, None))
 
-    def _blob(self, flat: Sequence[float] | None) -> bytes | None:
-        if flat is None:
-            return None
-        head = struct.pack("<2sBBi", b"GP", 0, 1, self._srs)
-        if len(flat) == 2:
-            return head + struct.pack("<BI2d", 1, 1, *flat)
-        return head + struct.pack(f"<BII{len(flat)}d", 1, 2, len(flat) // 2, *flat)
+
+@contextlib.contextmanager
+def creating(path: Path, chart: Chart | None) -> Iterator[Writer]:
+    """Styles go into the table where QGIS looks for a layer's default style."""
+    try:
+        with contextlib.closing(sqlite3.connect(path)) as connection, connection:
+            writer = Writer(connection, chart)
+            yield writer
+            writer.table("layer_styles", _STYLE_COLUMNS, writer.styles)
+    except sqlite3.Error as error:
+        raise OSError(errno.EIO, str(error)) from None
+
+
+def well_known_binary(geometry: str, vertices: Array) -> list[bytes | None]:
+    """From (rows, k, 2) x and y; None for a row with a NaN."""
+    rows, count = vertices.shape[:2]
+    numbers = {POINT: [1], LINE: [2, count], POLYGON: [3, 1, count]}[geometry]
+    head = b"\x01" + np.array(numbers, dtype="<u4").tobytes()
+    data, size = vertices.astype("<f8").tobytes(), 16 * count
+    placed = np.isfinite(vertices).all(axis=(1, 2)).tolist()
+    return [head + data[n * size : (n + 1) * size] if placed[n] else None for n in range(rows)]
 
 
 def point_of(blob: bytes | None) -> tuple[float, float] | None:

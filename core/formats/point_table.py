@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..kinds import LOCAL_POSITION, Kind
 from ..text import tr
 from .builder import NAN, Builder
+from .observation_table import default_sd
 from .table import Cells, Table
 
 if TYPE_CHECKING:
@@ -19,9 +20,12 @@ if TYPE_CHECKING:
 
 _PAIRS = (("east", "north"), ("x", "y"), ("latitude", "longitude"), ("map_x", "map_y"))
 _WEIGHTED = ("sd_east", "sd_north", "sd_height")
+_ASTRONOMIC = {Kind.ASTRONOMIC_LATITUDE: "NS", Kind.ASTRONOMIC_LONGITUDE: "EW"}
 COLUMNS = (
     "id", "height", "z", "fixed", "datum", "xi", "eta", "sd_xi", "sd_eta", "geoid_height",
-    "height_type", "crs", *_WEIGHTED, *(name for pair in _PAIRS for name in pair),
+    "height_type", "crs", *_WEIGHTED,
+    *(prefix + kind.label for kind in _ASTRONOMIC for prefix in ("", "sd_")),
+    *(name for pair in _PAIRS for name in pair),
 )  # fmt: skip
 
 
@@ -50,6 +54,10 @@ def read_points(table: Table, builder: Builder, axes: Axes | None) -> None:
         for column, kind, value in (("sd_xi", Kind.XI, xi), ("sd_eta", Kind.ETA, eta)):
             if row.text(column):
                 _weigh(row, column, kind, value, row.angle(column, "arcsec"))
+        for kind, letters in _ASTRONOMIC.items():
+            if row.text(kind.label):
+                value, sd = row.degrees(kind.label, letters), row.angle(f"sd_{kind.label}", "arcsec")
+                builder.observe(kind, value, default_sd(kind, value) if math.isnan(sd) else sd, name)
 
 
 def _weigh(row: Cells, column: str, kind: Kind, value: float, sd: float) -> None:

@@ -20,6 +20,8 @@ from ..output import Outputs, PathLike
 from ..text import tr
 from ..units import ANGLE_UNITS, ARCSECOND, LENGTH_UNITS
 from . import geopackage
+from ..styles.catalogue import style
+from .geopackage import LINE, POINT, well_known_binary
 from .table import Table, cell_text
 
 FORMAT_VERSION = 1
@@ -41,20 +43,18 @@ Row = Mapping[str, Any]
 
 
 def write_project(network: Network, path: PathLike) -> None:
-    with Outputs(network.files) as outputs, outputs.draft(path) as draft:
-        if Path(f"{path}-wal").exists():  # its journal would be replayed over the new file
-            raise InputError(tr("this project is open; close it or choose another name"), str(path))
-        try:
-            with contextlib.closing(sqlite3.connect(draft)) as connection, connection:
-                writer = geopackage.Writer(connection, network.chart)
-                writer.table("settings", TABLES["settings"], setting_rows(network).items())
-                writer.table("points", TABLES["points"], point_rows(network), "POINT")
-                writer.table(
-                    "observations", TABLES["observations"], observation_rows(network), "LINESTRING"
-                )
-                writer.table("correlations", TABLES["correlations"], _correlation_rows(network))
-        except sqlite3.Error as error:
-            raise InputError(tr("cannot write: {why}", why=error), str(path)) from None
+    with (
+        Outputs(network.files) as outputs,
+        outputs.draft(path) as draft,
+        geopackage.creating(draft, network.chart) as writer,
+    ):
+        writer.table("settings", TABLES["settings"], setting_rows(network).items())
+        for name, rows, geometry in (
+            ("points", point_rows(network), "POINT"),
+            ("observations", observation_rows(network), "LINESTRING"),
+        ):
+            writer.table(name, TABLES[name], rows, geometry, style(name))
+        writer.table("correlations", TABLES["correlations"], correlation_rows(network))
 
 
 def setting_rows(network: Network) -> dict[str, str]:
@@ -71,12 +71,6 @@ def setting_rows(network: Network) -> dict[str, str]:
     return rows
 
 
-def _map_positions(network: Network) -> list[list[float] | None]:
-    east, north = network.points.xyz[:, :2].T
-    xy = np.column_stack(network.chart.to_map(east, north) if network.chart else (east, north))
-    return [None if math.isnan(pair[0]) else pair for pair in xy.tolist()]
-
-
 def _optional(values: Array) -> list[float | None]:
     # Fifteen digits undo the rounding error of the way through radians and back.
     return [None if math.isnan(value) else float(f"{value:.15g}") for value in values.tolist()]
@@ -90,7 +84,7 @@ def point_rows(network: Network) -> Iterator[tuple[Any, ...]]:
         return ["".join(c for c, on in zip("ENH", row) if on) or None for row in mask.tolist()]
 
     return zip(
-        _map_positions(network),
+        well_known_binary(POINT, network.on_map(points.xyz[:, None, :2])),
         points.ids,
         _optional(points.xyz[:, 2]),
         letters(points.fixed),
@@ -101,7 +95,7 @@ def point_rows(network: Network) -> Iterator[tuple[Any, ...]]:
     )
 
 
-def _units(kind: Kind, angle_unit: str) -> tuple[str, str]:
+def stored_units(kind: Kind, angle_unit: str) -> tuple[str, str]:
     """The units in which a value and its standard deviation are stored."""
     if kind in (Kind.XI, Kind.ETA):
         return "arcsec", "arcsec"
@@ -115,15 +109,13 @@ def _units(kind: Kind, angle_unit: str) -> tuple[str, str]:
 def observation_rows(network: Network) -> Iterator[tuple[Any, ...]]:
     """Geometry, then the values in the order of TABLES["observations"]."""
     rows, ids = network.observations, network.points.ids
-    names = np.array([_units(kind, network.angle_unit) for kind in Kind], dtype=object)
+    names = np.array([stored_units(kind, network.angle_unit) for kind in Kind], dtype=object)
     sizes = np.array([[{**ANGLE_UNITS, **LENGTH_UNITS}[name] for name in pair] for pair in names])
     turned = np.where(rows.kind == Kind.ZENITH, -rows.value, rows.value + np.pi) % (2 * np.pi)
     raw = np.where(rows.face == 2, turned, rows.value)
-    place = _map_positions(network)
     correlated = np.diff(network.correlation.indptr) > 0
     return zip(
-        (sight_line(place[s], place[t], place[b] if b != t else []) if s != t else None
-         for s, t, b in rows.ends.T.tolist()),
+        well_known_binary(LINE, network.on_map(rows.sight_lines(network.points.xyz[:, :2]))),
         LABELS[rows.kind],
         ids[rows.station],
         np.where(AT_ONE_POINT[rows.kind], None, ids[rows.target]),  # type: ignore[call-overload]
@@ -143,16 +135,7 @@ def observation_rows(network: Network) -> Iterator[tuple[Any, ...]]:
     )  # fmt: skip
 
 
-def sight_line(
-    station: list[float] | None, target: list[float] | None, backsight: list[float] | None
-) -> list[float] | None:
-    """Flat x, y of an observation's line. `backsight` is empty for any type but an angle."""
-    if station is None or target is None:
-        return None
-    return [*(backsight or []), *station, *target]
-
-
-def _correlation_rows(network: Network) -> Iterator[tuple[str, str, float]]:
+def correlation_rows(network: Network) -> Iterator[tuple[str, str, float]]:
     pairs = network.correlation.tocoo()
     for first, second, value in zip(pairs.row.tolist(), pairs.col.tolist(), pairs.data.tolist()):
         if first < second:
@@ -201,17 +184,11 @@ def project_tables(path: str, contents: Mapping[str, list[Any]]) -> list[Table]:
     Rows are mappings with `fid`, and for points with `map_x` and `map_y`. Columns that the user
     has added are left alone. A deleted observation takes its correlations with it.
     """
-    labels = {row.get("id") for row in contents["observations"]}
-    kept = {
-        **contents,
-        "correlations": [
-            row
-            for row in contents["correlations"]
-            if {row.get("first"), row.get("second")} <= labels
-        ],
-    }
+    labels = {row.get("id") for row in contents.get("observations", ())}
+    pairs = contents.get("correlations", ())
+    kept = {**contents, "correlations": [r for r in pairs if {r["first"], r["second"]} <= labels]}
     tables = []
-    for name, columns in TABLES.items():
+    for name, columns in ((name, TABLES[name]) for name in contents):
         header = [*columns, *(("map_x", "map_y") if name == "points" else ())]
         rows = [(row["fid"], [cell_text(row.get(key)) for key in header]) for row in kept[name]]
         tables.append(Table(f"{path}|{name}", header, rows))

@@ -58,7 +58,7 @@ def read_network(
     angles = (angles or stated.get("angles") or "").lower() or None
     if angles not in (None, *ANGLE_NOTATIONS):
         raise InputError(tr("unknown angle unit '{unit}'; use deg, gon or dms", unit=angles))
-    if stated.get("angles"):
+    if stated.get("angles") or angles:
         builder.angle_unit = "gon" if angles == "gon" else "deg"
     axes = axes or stated.get("axes")
     builder.axes = Axes(axes.lower()) if axes else None

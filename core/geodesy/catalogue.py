@@ -10,7 +10,9 @@ from pyproj.crs.coordinate_operation import UTMConversion
 from pyproj.database import query_crs_info
 from pyproj.enums import PJType
 
+from ..errors import InputError
 from ..text import tr
+from .ellipsoid import Ellipsoid
 
 
 def _plain(name: str) -> str:
@@ -24,6 +26,21 @@ def geographic_crs_named(frame: str) -> str:
         if _plain(info.name) == _plain(frame):
             return f"EPSG:{info.code}"
     raise ValueError(tr("unknown reference frame '{frame}'; give --crs", frame=frame))
+
+
+def ellipsoid_named(name: str) -> Ellipsoid:
+    """By PROJ's short name (intl, bessel, GRS80), its full name, or its EPSG code."""
+    for key, entry in pyproj.get_ellps_map().items():
+        if _plain(name) == _plain(key):
+            geod = pyproj.Geod(ellps=key)
+            return Ellipsoid(str(entry["description"]), geod.a, geod.b)
+    try:
+        found = pyproj.crs.Ellipsoid.from_user_input(name)
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            tr("unknown ellipsoid '{name}'; give one such as GRS80, intl or bessel", name=name)
+        ) from None
+    return Ellipsoid(found.name, found.semi_major_metre, found.semi_minor_metre)
 
 
 def utm_crs(geographic: str, zone: int, south: bool) -> str:

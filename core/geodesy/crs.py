@@ -77,6 +77,21 @@ class Chart:
     def label(self) -> str:
         return f"{self.name} ({':'.join(self.authority)})" if self.authority else self.name
 
+    @property
+    def is_north_up(self) -> bool:
+        """Whether a GIS shows this CRS with north up and east to the right."""
+        return self._map_axes.name == "en"
+
+    def north_up_wkt(self, east: float, north: float) -> str:
+        """A projection about this point on the same datum, to view a CRS that is not north up."""
+        longitude, latitude = self.geographic(np.array([east]), np.array([north]))
+        centre = np.degrees([latitude[0], wrap(longitude[0] - self._meridian)]).round(2).tolist()
+        return pyproj.crs.ProjectedCRS(
+            pyproj.crs.coordinate_operation.StereographicConversion(*centre),
+            name=tr("{name}, north up", name=self.name),
+            geodetic_crs=self.base_wkt,
+        ).to_wkt()
+
     def legacy_wkt(self) -> str:
         """WKT 1, or `wkt` for a CRS that WKT 1 cannot express."""
         try:
@@ -148,6 +163,14 @@ class Chart:
         meridian, prime = self.ellipsoid.radii(latitude)
         radii = np.stack([(prime + height) * np.cos(latitude), meridian + height], axis=-1)
         return radii[:, :, None] * slope
+
+    def likeness(self, positions: Array) -> Array:
+        """(n, 2) east and north, stretched so that shapes near their middle look true."""
+        middle = np.median(positions, axis=0)
+        offsets = positions - middle
+        if self.is_geographic:
+            offsets[:, 0] = wrap(offsets[:, 0] / self.ellipsoid.a) * self.ellipsoid.a
+        return offsets @ self.ground_scale(middle[:1], middle[1:])[0].T
 
     def _projection(self) -> pyproj.Transformer:
         return _projection(self.base_wkt, self.wkt)

@@ -42,6 +42,8 @@ def _sections(result: Result) -> Iterator[str]:
         yield page.table(presentation.geodetic_listing(result, MOST_ROWS), note)
     if count_rows(result.tables["stations"]):
         yield page.table(presentation.station_listing(result, MOST_ROWS))
+        if count_rows(result.tables["stations"]) <= 200:
+            yield page.table(presentation.azimuth_listing(result))
     for figure in result.figures[:200]:
         names = tr(
             "{stations} from {known}",

@@ -10,19 +10,23 @@ from .presentation import Listing
 from .wording import Facts
 
 _STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c2530; max-width: 64em; margin: 2em auto; padding: 0 1em }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2530;
+       max-width: 64em; margin: 2em auto; padding: 0 1em }
 h1 { font-size: 1.6em } h2 { font-size: 1.15em; margin: 1.8em 0 .4em; break-after: avoid }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
-th, td { padding: .2em .6em; text-align: right; white-space: nowrap; border-bottom: 1px solid #e2e6ea }
+th, td { padding: .2em .6em; text-align: right; white-space: nowrap;
+         border-bottom: 1px solid #e2e6ea }
 thead th { border-bottom: 2px solid #1c2530; white-space: normal; vertical-align: bottom }
 .text, .facts th, .facts td { text-align: left; white-space: normal }
-.wide { overflow-x: auto } .note { color: #56616d; font-size: 13px } .description { white-space: pre-wrap }
+.wide { overflow-x: auto } .note { color: #56616d; font-size: 13px }
+.description { white-space: pre-wrap }
 .verdict { padding: .6em 1em; border-left: 5px solid #e67e00; background: #fff4e5 }
 .verdict.good { border-color: #0a7d4f; background: #e8f5ee }
 .suspect { background: #fff4e5 } .rejected { background: #fde7e7 }
 svg { width: 100%; height: auto; border: 1px solid #e2e6ea; font: 12px system-ui, sans-serif }
-svg text { paint-order: stroke; stroke: #fff; stroke-width: 3px; fill: #1c2530 }
-@media print { body { margin: 0; max-width: none } .wide { overflow: visible } table { font-size: 9px } }
+svg text { paint-order: stroke; stroke: #fff; stroke-width: 3px }
+@media print { body { margin: 0; max-width: none }
+               .wide { overflow: visible } table { font-size: 9px } }
 """
 
 
@@ -75,5 +79,6 @@ def table(listing: Listing, explanation: str = "") -> str:
     head = f"<thead><tr>{cells('th', listing.columns)}</tr></thead>"
     return (
         f"{heading(listing.title)}{paragraph(explanation)}"
-        f'<div class="wide"><table>{head}<tbody>\n{body}</tbody></table></div>\n{paragraph(listing.note)}'
+        f'<div class="wide"><table>{head}<tbody>\n{body}</tbody></table></div>\n'
+        f"{paragraph(listing.note)}"
     )

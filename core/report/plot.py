@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from html import escape
+from itertools import islice
 
 import numpy as np
 
 from ..arrays import Array
 from ..network import Network
 from ..result import Result
+from ..styles.catalogue import COLOURS, status_labels
 from ..text import tr
 from . import shapes
 
 _WIDTH, _TALLEST, _MARGIN = 900, 760, 60
 _MOST_LABELS = 150
 _MOST_DRAWN = 60_000
-COLOURS = {
-    "good": "#8c96a0", "unchecked": "#5b9bd5", "suspect": "#e67e00", "rejected": "#d01c1c",
-    "ellipse": "#0a7d4f", "point": "#1c2530",
-}  # fmt: skip
+_INK = COLOURS["point"]
 
 
 class Canvas:
@@ -46,45 +45,47 @@ class Canvas:
         )
         self.parts.append(f'<path d="{"".join(dict.fromkeys(paths))}" {style}/>')
 
-    def text(self, x: float, y: float, text: str, anchor: str = "start") -> None:
-        self.parts.append(
-            f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}">{escape(text)}</text>'
-        )
+    def text(self, x: float, y: float, text: str, anchor: str = "start", colour: str = _INK) -> None:
+        where = f'x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}"'
+        self.parts.append(f'<text {where} fill="{colour}">{escape(text)}</text>')
+
+    def arrows(self, vertices: Array, colour: str) -> None:
+        self.lines(vertices, f'stroke="{colour}" stroke-width="1.6"')
+        for (x0, y0), (x, y) in self.pixels(vertices).tolist():
+            turn = f"translate({x} {y}) rotate({np.degrees(np.arctan2(y - y0, x - x0)):.1f})"
+            self.parts.append(f'<path d="M1 0l-10 4v-8z" fill="{colour}" transform="{turn}"/>')
+
+    def key(self, x: float, label: str, style: str) -> None:
+        self.parts.append(f'<path d="M{x} {self.height + 20}h50" {style}/>')
+        self.text(x, self.height + 36, label)
 
     def marks(self, ids: Array, positions: Array, triangle: Array) -> None:
-        size = 6 if len(ids) <= _MOST_LABELS else 1.6
-        ink = COLOURS["point"]
-        for name, (x, y), known in list(zip(ids, self.pixels(positions).tolist(), triangle))[
-            :_MOST_DRAWN
-        ]:
+        radius = 3.5 if len(ids) <= _MOST_LABELS else 1
+        for name, (x, y), known in islice(zip(ids, self.pixels(positions).tolist(), triangle), _MOST_DRAWN):
             if not np.isfinite(x):
                 continue
             title = f"<title>{escape(name)}</title>"
             if known:
-                self.parts.append(f'<path d="M{x} {y - 8}l7 12h-14z" fill="{ink}">{title}</path>')
+                self.parts.append(f'<path d="M{x} {y - 8}l7 12h-14z" fill="{_INK}">{title}</path>')
             else:
-                self.parts.append(
-                    f'<circle cx="{x}" cy="{y}" r="{size * 0.6:.1f}" fill="#fff" stroke="{ink}">{title}</circle>'
-                )
+                where = f'cx="{x}" cy="{y}" r="{radius}"'
+                self.parts.append(f'<circle {where} fill="#fff" stroke="{_INK}">{title}</circle>')
             if len(ids) <= _MOST_LABELS:
                 self.text(x + 9, y - 7, name)
 
     def bar(self, x: float, length: float, label: str, colour: str) -> None:
-        y = self.height + 20
-        self.parts.append(
-            f'<path d="M{x} {y - 5}v5h{length:.1f}v-5" fill="none" stroke="{colour}" stroke-width="1.5"/>'
-        )
-        self.text(x, y + 16, label)
+        path = f"M{x} {self.height + 15}v5h{length:.1f}v-5"
+        self.parts.append(f'<path d="{path}" fill="none" stroke="{colour}" stroke-width="1.5"/>')
+        self.text(x, self.height + 36, label)
 
     def finish(self, title: str) -> str:
         metres = shapes.round_number(200 / self.per_metre)
-        self.bar(20, metres * self.per_metre, f"{metres:g} m", COLOURS["point"])
-        self.parts.append(
-            f'<path d="M{_WIDTH - 24} 14l6 22l-6 -5l-6 5z" fill="{COLOURS["point"]}"/>'
-        )
+        self.bar(20, metres * self.per_metre, f"{metres:g} m", _INK)
+        self.parts.append(f'<path d="M{_WIDTH - 24} 14l6 22l-6 -5l-6 5z" fill="{_INK}"/>')
         self.text(_WIDTH - 24, 52, tr("N"), "middle")
-        head = f'<svg viewBox="0 0 {_WIDTH} {self.height + 46}" role="img" aria-label="{escape(title)}">'
-        return head + "\n".join(self.parts) + "</svg>"
+        box = f"0 0 {_WIDTH} {self.height + 46}"
+        drawing = "\n".join(self.parts)
+        return f'<svg viewBox="{box}" role="img" aria-label="{escape(title)}">{drawing}</svg>'
 
 
 def network_plot(result: Result) -> str:
@@ -97,21 +98,12 @@ def network_plot(result: Result) -> str:
     canvas = Canvas(
         result.network, np.vstack([points.vertices[:, 0], ellipses.vertices.reshape(-1, 2)])
     )
-    labels = {
-        "good": tr("checked"),
-        "unchecked": tr("unchecked"),
-        "suspect": tr("suspect"),
-        "rejected": tr("rejected"),
-    }
-    x = 500
-    for status, label in labels.items():
-        chosen = sights.columns["status"] == status
-        if chosen.any():
-            style = f'fill="none" stroke="{COLOURS[status]}" stroke-width="{0.8 if status in ("good", "unchecked") else 2}"'
-            canvas.lines(sights.vertices[chosen], style)
-            canvas.parts.append(f'<path d="M{x} {canvas.height + 20}h50" {style}/>')
-            canvas.text(x, canvas.height + 36, label)
-            x += 100
+    present = [item for item in status_labels().items() if item[0] in sights.columns["status"]]
+    for number, (status, label) in enumerate(present):
+        width = 0.8 if status in ("good", "unchecked") else 2
+        style = f'fill="none" stroke="{COLOURS[status]}" stroke-width="{width}"'
+        canvas.lines(sights.vertices[sights.columns["status"] == status], style)
+        canvas.key(500 + 100 * number, label, style)
     if len(ellipses.vertices):
         colour = COLOURS["ellipse"]
         canvas.lines(

@@ -73,10 +73,14 @@ def _ellipse(result: Result, table: Columns) -> dict[str, list[str]]:
     }
 
 
+def point_order(result: Result) -> Array:
+    """New points come before fixed ones."""
+    return np.argsort(result.tables["points"]["role"] == "fixed", kind="stable")
+
+
 def point_listing(result: Result, most: int) -> Listing:
-    everything = result.tables["points"]
-    new_first = np.argsort(everything["role"] == "fixed", kind="stable")
-    table, note = _picked({name: column[new_first] for name, column in everything.items()}, most)
+    order = point_order(result)
+    table, note = _picked({name: column[order] for name, column in result.tables["points"].items()}, most)
     chart, axes = result.network.chart, result.network.axes
     unit = "m" if chart is None or chart.unit == 1 else chart.unit_name
     sd = [
@@ -153,6 +157,25 @@ def station_listing(result: Result, most: int) -> Listing:
     return Listing(tr("Plumb lines"), columns, 1, note)
 
 
+def azimuth_listing(result: Result) -> Listing:
+    table, unit = result.tables["stations"], result.network.angle_unit
+    rows = [(name, row) for name, own in zip(table["id"], table["azimuths"]) for row in own]
+
+    def column(key: str) -> Array:
+        return np.array([row.get(key) for _, row in rows], dtype=float)
+
+    columns = {
+        tr("Station"): [name for name, _ in rows],
+        tr("Target"): [row["to"] for _, row in rows],
+        tr("Astronomic"): angles(column("azimuth"), unit),
+        "σ [″]": fixed(column("sd_azimuth"), 2),
+        tr("Laplace"): angles(column("laplace_azimuth"), unit),
+        tr("From coordinates"): angles(column("geodetic_azimuth"), unit),
+        tr("Misclosure [″]"): fixed(column("misclosure"), 2),
+    }
+    return Listing(tr("Azimuths"), columns, 2)
+
+
 def small_units(result: Result, types: Array) -> tuple[Array, list[str]]:
     """For each observation, the factor from the result's unit of small values, and its name."""
     kind = np.array([BY_LABEL[name] for name in types], dtype=int)
@@ -196,7 +219,7 @@ def observation_listing(result: Result, rows: Array | int, brief: bool = False) 
     columns = {
         **_naming(table),
         tr("Value"): _values(result, table),
-        tr("Unit"): unit,
+        tr("σ, v in"): unit,
         "σ": fixed(table["stated_sd"], 2, factor),
         "v": fixed(table["residual"], 2, factor),
         "r": fixed(table["redundancy"], 2),

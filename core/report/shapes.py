@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..formats.geopackage import LINE, POINT, POLYGON, well_known_binary
 from ..network import Network
 from ..result import Columns, Result, count_rows
 
-POINT, LINE, POLYGON = "Point", "LineString", "Polygon"
 _RING = np.linspace(0, 2 * np.pi, 49)
 
 
@@ -24,18 +24,19 @@ class Shapes:
     vertices: Array  # (rows, k, 2) east and north; NaN for a row that has no place
 
     def well_known_binary(self, network: Network) -> list[bytes | None]:
-        """In the axes that a GIS uses for the network's CRS."""
-        rows, count = self.vertices.shape[:2]
-        east, north = self.vertices.reshape(-1, 2).T
-        xy = np.column_stack(network.chart.to_map(east, north) if network.chart else (east, north))
-        numbers = {POINT: [1], LINE: [2, count], POLYGON: [3, 1, count]}[self.geometry]
-        head = b"\x01" + np.array(numbers, dtype="<u4").tobytes()
-        data, size = xy.astype("<f8").tobytes(), 16 * count
-        placed = np.isfinite(self.vertices).all(axis=(1, 2)).tolist()
-        return [
-            head + data[row * size : (row + 1) * size] if placed[row] else None
-            for row in range(rows)
-        ]
+        return well_known_binary(self.geometry, network.on_map(self.vertices))
+
+
+@dataclass
+class Paths:
+    """Rows of a table with lines of any length."""
+
+    geometry: str
+    columns: Columns
+    vertices: list[Array]
+
+    def well_known_binary(self, network: Network) -> list[bytes | None]:
+        return [well_known_binary(self.geometry, network.on_map(v[None]))[0] for v in self.vertices]
 
 
 def round_number(value: float) -> float:
@@ -60,7 +61,7 @@ def rings(major: Array, minor: Array, bearing: Array) -> Array:
     return np.stack([outline.imag, outline.real], axis=-1)
 
 
-def _positions(result: Result) -> Array:
+def positions_of(result: Result) -> Array:
     assert result.positions is not None
     return result.positions
 
@@ -71,7 +72,7 @@ def magnification(result: Result) -> float:
     major, lengths = major[major > 0], result.tables["relative_ellipses"]["distance"]
     if not len(major):
         return 1.0
-    positions = _positions(result)[result.index["points"]]
+    positions = positions_of(result)[result.index["points"]]
     positions = positions[np.isfinite(positions[:, 0])]
     extent = float(np.ptp(positions, axis=0).max())
     wanted = max(0.2 * np.median(lengths) if len(lengths) else 0.05 * extent, 0.01 * extent, 0.01)
@@ -84,22 +85,12 @@ def point_shapes(result: Result) -> Shapes:
     measured = np.isfinite([stations["sd_xi"], stations["sd_eta"]]).any(axis=0) if stations else []
     astronomic = result.index["stations"][measured] if count_rows(stations) else []
     table["astronomic"] = np.isin(result.index["points"], astronomic)
-    return Shapes(POINT, table, _positions(result)[result.index["points"], None])
+    return Shapes(POINT, table, positions_of(result)[result.index["points"], None])
 
 
 def observation_shapes(result: Result) -> Shapes:
-    """An angle runs from backsight over station to target; others have a vertex halfway."""
     rows = result.network.observations.take(result.index["observations"])
-    station, target, backsight = _positions(result)[rows.ends]
-    is_angle = (rows.backsight != rows.target)[:, None]
-    vertices = [
-        np.where(is_angle, backsight, station),
-        np.where(is_angle, station, (station + target) / 2),
-        target,
-    ]
-    placed = np.where(
-        (rows.station == rows.target)[:, None, None], np.nan, np.stack(vertices, axis=1)
-    )
+    placed = rows.sight_lines(positions_of(result))
     table = result.tables["observations"]
     status = np.select(
         [
@@ -116,7 +107,7 @@ def observation_shapes(result: Result) -> Shapes:
 def ellipse_shapes(result: Result, factor: float, relative: bool = False) -> Shapes:
     """Standard ellipses, `factor` times their true size. A relative one sits midway on its line."""
     name = "relative_ellipses" if relative else "points"
-    table, centre = result.tables[name], _positions(result)[result.index[name]]
+    table, centre = result.tables[name], positions_of(result)[result.index[name]]
     drawn = table["ellipse_major"] > 0
     centre = (centre.mean(axis=1) if relative else centre)[drawn]
     keys = (

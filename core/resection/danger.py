@@ -17,6 +17,7 @@ _MOST_TARGETS = 12
 @dataclass
 class Danger:
     targets: tuple[int, ...]
+    through: tuple[int, int, int]  # the three of them that fix the station best
     cut: float  # the best angle at which two position circles cross
     noise: float  # its standard deviation
     centre: complex | None  # None where the targets lie on a straight line
@@ -57,4 +58,4 @@ def judge(readings: Round, known: Mapping[int, complex]) -> Danger | None:
         for a, b, c in combinations(targets, 3)
     )
     circle = circle_through(known[a], known[b], known[c])
-    return Danger(tuple(targets), angle, readings.sd * math.sqrt(2), *circle)
+    return Danger(tuple(targets), (a, b, c), angle, readings.sd * math.sqrt(2), *circle)

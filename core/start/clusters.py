@@ -102,8 +102,8 @@ class Clusters:
                 cluster = _with_scale(cluster)
             near = {id(old): old for point in cluster.at for old in self._containing.get(point, ())}
             for old in near.values():
-                positions = fit(old, cluster.at, cluster.turn) if handed or not old.handed else None
-                cluster.add(positions or {})
+                if handed or not old.handed:
+                    cluster.add(fit(old, cluster.at, cluster.turn if cluster.scaled else {}) or {})
         return cluster
 
 

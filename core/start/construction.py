@@ -63,6 +63,7 @@ class Construction:
         main = Frame(sights)
         main.turn[NORTH] = 1 + 0j
         main.add(_positions(self.xyz, wanted))
+        main.control.update(main.at)
         clusters = Clusters(main)
         while True:
             main.grow(hints)

@@ -5,14 +5,16 @@ from __future__ import annotations
 import math
 from cmath import isnan, phase, rect
 from collections import deque
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Mapping
 from itertools import islice
 
 from .locating import Fix, Line, Loci, Trust, locate
+from .relaxing import relax
 from .sights import Sights
 from .voting import consensus
 
 _MOST_LOCI = 24
+_STRAIN = 0.3
 _LOOKAHEAD_POINTS = 12
 _LOOKAHEAD_CHOICES = 3
 
@@ -35,6 +37,8 @@ class Frame:
         self.turn: dict[int, complex] = {}
         self.ambiguous: dict[int, Fix] = {}
         self.disputed: set[int] = set()  # points that were given up, at least for a while
+        self.control: set[int] = set()  # points that must stay where they were put
+        self._strained = self._relaxed_at = 0
         self._waiting: dict[int, list[int]] = {}  # points that a group's orientation would help
         self._fresh: dict[int, None] = {}  # points with new loci, as an ordered set
         self._fixes: dict[int, Fix] = {}
@@ -70,13 +74,12 @@ class Frame:
             turn[group] = rect(1.0, consensus(near or [agreed], 0.02, math.tau)[0])
             fresh.update(dict.fromkeys(self._waiting.get(group, ())))
 
-    def wake(self, points: Iterable[int]) -> None:
-        self._fresh.update(dict.fromkeys(points))
-
     def grow(self, hints: Mapping[int, complex] | None = None) -> None:
         """Place all that can be placed. `hints` choose between two positions that both fit."""
         while (found := self._next()) is not None:
             point, fix = found
+            if self._relaxed(fix):
+                continue
             position = fix.position if fix.rival is None else self._choose(point, fix, hints or {})
             if fix.trust == Trust.DISPUTED and (position is None or isnan(position)):
                 self.disputed.add(point)
@@ -84,6 +87,18 @@ class Frame:
                 self.ambiguous[point] = fix
             else:
                 self.add({point: position})
+
+    def _relaxed(self, fix: Fix) -> bool:
+        """Adjust the frame if its loci have stopped agreeing. Growth in between bounds the cost."""
+        self._strained += fix.strain > _STRAIN or fix.trust == Trust.DISPUTED
+        grown = len(self.at) - self._relaxed_at
+        if self._strained < 3 + grown / 100 or grown < max(20, self._relaxed_at / 4):
+            return False
+        relax(self.sights, self.at, self.turn, self.control, self.scaled)
+        self._strained, self._relaxed_at = 0, len(self.at)
+        self._fresh.update(dict.fromkeys([*self._fixes, *self.disputed]))
+        self._fixes.clear()
+        return True
 
     def loci(self, point: int) -> Loci:
         at, loci = self.at, Loci()

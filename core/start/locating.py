@@ -39,7 +39,7 @@ class Fix:
     trust: Trust
     position: complex
     rival: complex | None = None
-    strain: float = 0.0  # the largest misfit among the loci that agree, as a share of its slack
+    strain: float = 0.0  # the largest misfit as a share of its slack, at most 1
 
 
 @dataclass
@@ -81,6 +81,7 @@ def locate(loci: Loci) -> Fix | None:
     if rival is not None:
         return Fix(Trust.AMBIGUOUS, position, rival)
     position, strain = _improve(loci, position)
+    strain = strain if agreeing == count else 1.0
     if best_sine < _GOOD_CUT:
         return Fix(Trust.GLANCING, position, strain=strain)
     return Fix(Trust.CHECKED if agreeing > 2 else Trust.UNCHECKED, position, strain=strain)

@@ -75,16 +75,18 @@ class _Copies:
         damping = np.full(self.count, 1e-2)
         for _ in range(steps):
             normal = design.transpose(0, 2, 1) @ design
-            size = np.einsum("cii->ci", normal) @ together + 1e-30
-            np.einsum("cii->ci", normal)[:] += damping[:, None] * size
-            step = np.linalg.solve(normal, design.transpose(0, 2, 1) @ misfit[:, :, None])[:, :, 0]
+            scale = (np.einsum("cii->ci", normal) @ together + 1e-30) ** -0.5
+            normal *= scale[:, :, None] * scale[:, None, :]
+            np.einsum("cii->ci", normal)[:] += damping[:, None]
+            right = scale * np.einsum("cmi,cm->ci", design, misfit)
+            step = scale * np.linalg.solve(normal, right[:, :, None])[:, :, 0]
             trial = state.copy()
             trial[parameters] += step
             new_misfit, new_design = self._linearise(trial, sd)
             better = (new_misfit**2).sum(axis=1) < (misfit**2).sum(axis=1)
             state[parameters[better]] = trial[parameters[better]]
             misfit[better], design[better] = new_misfit[better], new_design[better]
-            damping = np.clip(damping * np.where(better, 0.2, 5.0), 1e-13, 1e6)
+            damping = np.clip(damping * np.where(better, 0.2, 5.0), 1e-11, 1e6)
         return model.layout.xyz(state).reshape(self.shape)
 
     def squares(self, xyz: Array) -> Array:

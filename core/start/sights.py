@@ -30,7 +30,7 @@ class Sights:
         self.count = count = len(height)
         vectors = _vectors(rows, count)
         self.start, self.end, self.group, self.unit, self.slack = _rays(rows, vectors, count)
-        first, second, length, slack = _lengths(rows, vectors, height)
+        first, second, length, slack = self.lengths = _lengths(rows, vectors, height)
         self.rays: list[list[Ray]] = _by_point(
             count,
             np.concatenate([self.end, self.start]),

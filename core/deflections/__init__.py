@@ -1,0 +1,1 @@
+"""Deflections of the vertical, Laplace azimuths and astronomical levelling."""

@@ -1,0 +1,113 @@
+"""Builds the small part of QML that our styles use. Sizes are millimetres on the page."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+WHITE = "#ffffff"
+
+
+def _rgba(colour: str, opacity: float = 1.0) -> str:
+    return ",".join(map(str, [*bytes.fromhex(colour[1:]), round(255 * opacity)]))
+
+
+def _options(parent: Element, values: Mapping[str, object]) -> Element:
+    holder = SubElement(parent, "Option", type="Map")
+    for name, value in values.items():
+        SubElement(holder, "Option", name=name, type="QString", value=str(value))
+    return holder
+
+
+def _part(kind: str, **values: object) -> Element:
+    part = Element("layer", {"class": kind, "enabled": "1", "locked": "0", "pass": "0"})
+    _options(part, values)
+    return part
+
+
+def marker(shape: str, size: float, fill: str, outline: str, width: float = 0.3, offset: float = 0) -> Element:
+    return _part(
+        "SimpleMarker", name=shape, size=size, color=_rgba(fill), outline_color=_rgba(outline),
+        outline_width=width, offset=f"0,{offset}", joinstyle="miter",
+    )  # fmt: skip
+
+
+def line(colour: str, width: float, style: str = "solid") -> Element:
+    return _part("SimpleLine", line_color=_rgba(colour), line_width=width, line_style=style, capstyle="flat")
+
+
+def arrow_head(colour: str, size: float) -> Element:
+    part = _part("MarkerLine", placement="lastvertex", placements="LastVertex", rotate=1)
+    head = marker("filled_arrowhead", size, colour, colour, 0)
+    SubElement(part, "symbol", name="@head", type="marker", alpha="1").append(head)
+    return part
+
+
+def area(colour: str, opacity: float, width: float) -> Element:
+    return _part("SimpleFill", color=_rgba(colour, opacity), outline_color=_rgba(colour), outline_width=width)
+
+
+@dataclass
+class Rule:
+    label: str
+    condition: str
+    parts: Sequence[Element]
+    shown: bool = True
+
+
+@dataclass
+class Labels:
+    expression: str
+    colour: str
+    size: float = 9
+    along_line: bool = False
+
+
+def document(
+    kind: str,
+    rules: Sequence[Rule],
+    labels: Labels | None = None,
+    choices: Mapping[str, Sequence[str]] | None = None,
+    title: str = "",
+    on_top: bool = False,
+) -> str:
+    """`kind` is "marker", "line" or "fill". `choices` become drop-down lists in forms.
+
+    With `on_top`, what a later rule draws covers what an earlier one draws.
+    """
+    root = Element("qgis", version="3.22.0", labelsEnabled=str(int(bool(labels))))
+    renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
+    listed, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
+    for number, rule in enumerate(rules):
+        name = str(number)
+        for part in rule.parts if on_top else ():
+            part.set("pass", name)
+        SubElement(listed, "rule", key=name, symbol=name, label=rule.label, filter=rule.condition, checkstate=str(int(rule.shown)))
+        SubElement(symbols, "symbol", name=name, type=kind, alpha="1").extend(rule.parts)
+    if labels:
+        _labelling(SubElement(SubElement(root, "labeling", type="simple"), "settings"), labels)
+    fields = SubElement(root, "fieldConfiguration")
+    for name, values in (choices or {}).items():
+        widget = SubElement(SubElement(fields, "field", name=name), "editWidget", type="ValueMap")
+        entries = SubElement(_options(SubElement(widget, "config"), {}), "Option", name="map", type="List")
+        for value in values:
+            _options(entries, {value: value})
+    if title:
+        SubElement(root, "previewExpression").text = title
+    return tostring(root, encoding="unicode")
+
+
+def _labelling(settings: Element, labels: Labels) -> None:
+    text = SubElement(
+        settings, "text-style", fieldName=labels.expression, isExpression="1", textOpacity="1",
+        fontSize=str(labels.size), fontSizeUnit="Point", textColor=_rgba(labels.colour), multilineHeight="1",
+    )  # fmt: skip
+    SubElement(
+        text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferSizeUnits="MM",
+        bufferColor=_rgba(WHITE), bufferOpacity="0.9", bufferJoinStyle="128",
+    )  # fmt: skip
+    SubElement(settings, "text-format", multilineAlign="3")
+    placement, gap = ("2", "0.5") if labels.along_line else ("6", "2.4")
+    SubElement(settings, "placement", placement=placement, dist=gap, distUnits="MM", placementFlags="10", priority="5")
+    SubElement(settings, "rendering", drawLabels="1", obstacle="1", obstacleFactor="1")

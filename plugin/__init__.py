@@ -1,0 +1,1 @@
+"""The QGIS side: layers, tools, dialogs and Processing. No geodesy is done here."""

@@ -1,0 +1,65 @@
+"""trigpoint:adjust"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterNumber,
+)
+
+from ...core.progress import Progress
+from ...core.text import tr
+from .base import Algorithm, Values, advanced
+
+
+class Adjust(Algorithm):
+    def name(self) -> str:
+        return "adjust"
+
+    def displayName(self) -> str:
+        return tr("Adjust a network")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Adjusts a 1D, 2D or 3D network by least squares. New points need no approximate "
+            "coordinates. With a CRS the adjustment is made on its ellipsoid, unless you choose "
+            "the plane. Give files, or layers with the same columns."
+        )
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        self.add_inputs()
+        self.add_settings(
+            "plane", "snoop", "free",
+            rare=(
+                "robust", "variance_components", "a_priori", "datum_points", "choose",
+                "confidence", "refraction", "geoid", "geoid_crs", "deflections",
+            ),
+        )  # fmt: skip
+        self.addParameter(advanced(QgsProcessingParameterBoolean("PLAN", tr("Plan only: ignore the measured values"), False)))
+        title, decimal = tr("Magnification of the ellipses"), QgsProcessingParameterNumber.Type.Double
+        self.addParameter(advanced(QgsProcessingParameterNumber("MAGNIFICATION", title, decimal, None, True, 0)))
+        self.add_network_sinks()
+        self.add_sink("OUTPUT_RELATIVE_ELLIPSES", "relative_ellipses", "Polygon", tr("Relative ellipses"), False)
+        self.add_reports()
+        self.addOutput(QgsProcessingOutputNumber("DOF", tr("Degrees of freedom")))
+        self.addOutput(QgsProcessingOutputNumber("VARIANCE_FACTOR", tr("Variance factor")))
+
+    def execute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
+        from ...core import api
+        from ...core.report.layers import adjustment_layers
+
+        read = self.reader(values, context)
+        solve = api.plan if self.parameterAsBoolean(values, "PLAN", context) else api.adjust
+        magnification = self.parameterAsDouble(values, "MAGNIFICATION", context)
+
+        def work(progress: Progress) -> Any:
+            result = solve(read(), progress=progress)
+            return result, adjustment_layers(result, magnification)
+
+        result, outputs = self.deliver(work, values, context, feedback)
+        return {**outputs, "DOF": result.summary["dof"], "VARIANCE_FACTOR": result.summary["variance_factor"]}

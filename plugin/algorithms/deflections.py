@@ -1,0 +1,67 @@
+"""trigpoint:deflections"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ...core.progress import Progress
+from ...core.settings import split_list
+from ...core.text import tr
+from .base import Algorithm, Values, advanced
+
+
+class Deflections(Algorithm):
+    def name(self) -> str:
+        return "deflections"
+
+    def displayName(self) -> str:
+        return tr("Map deflections of the vertical")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Compares astronomic with geodetic coordinates. Points need a position, a height, and "
+            "the columns astronomic_latitude and astronomic_longitude, or xi and eta. Gives "
+            "arrows with confidence ellipses, and contours of the geoid that they imply. With a "
+            "geoid grid, such as EGM96, the model's arrows are drawn beside the observed ones."
+        )
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        add = self.addParameter
+        self.add_inputs()
+        self.add_settings("geoid", rare=("geoid_crs", "deflections", "refraction", "confidence"))
+        decimal = QgsProcessingParameterNumber.Type.Double
+        add(QgsProcessingParameterNumber("SCALE", tr("Length of the arrows, in metres per arcsecond"), decimal, None, True, 0))
+        add(advanced(QgsProcessingParameterString("PROFILE", tr("Stations of a profile, with commas"), optional=True)))
+        add(advanced(QgsProcessingParameterString("ELLIPSOID", tr("Ellipsoid for geocentric coordinates"), optional=True)))
+        add(advanced(QgsProcessingParameterBoolean("NORMAL_CURVATURE", tr("Reduce for the curvature of the normal plumb line"), False)))
+        self.add_sink("OUTPUT_STATIONS", "stations", "Point", tr("Astronomic stations"))
+        self.add_sink("OUTPUT_ARROWS", "arrows", "LineString", tr("Deflections of the vertical"))
+        self.add_sink("OUTPUT_ELLIPSES", "tip_ellipses", "Polygon", tr("Confidence ellipses"))
+        self.add_sink("OUTPUT_CONTOURS", "contours", "LineString", tr("Geoid contours"))
+        self.add_reports()
+
+    def execute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
+        from ...core import api
+        from ...core.report.layers import deflection_layers
+
+        read = self.reader(values, context)
+        scale = self.parameterAsDouble(values, "SCALE", context)
+        options: Values = {
+            "profile": split_list(self.parameterAsString(values, "PROFILE", context)),
+            "ellipsoid": self.parameterAsString(values, "ELLIPSOID", context) or None,
+            "normal_curvature": self.parameterAsBoolean(values, "NORMAL_CURVATURE", context),
+        }
+
+        def work(progress: Progress) -> Any:
+            result = api.deflections(read(), progress=progress, **options)
+            return result, deflection_layers(result, scale)
+
+        return self.deliver(work, values, context, feedback)[1]

@@ -1,0 +1,27 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..icons import icon
+from .adjust import Adjust
+from .deflections import Deflections
+from .import_project import Import
+from .resection import Resection
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "trigpoint"
+
+    def name(self) -> str:
+        return "Trigpoint"
+
+    def icon(self) -> QIcon:
+        return icon("trigpoint")
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (Import, Adjust, Resection, Deflections):
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,66 @@
+"""trigpoint:resection"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+)
+
+from ...core.errors import TrigpointError
+from ...core.progress import Progress
+from ...core.text import tr
+from .base import Algorithm, Kinds, Values
+
+
+class Resection(Algorithm):
+    def name(self) -> str:
+        return "resection"
+
+    def displayName(self) -> str:
+        return tr("Resection from known points")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Fixes one or more new stations from their readings to known points and to each "
+            "other: the three-point problem, Hansen's, Marek's, Tranquillini's and any other. "
+            "The readings need the columns station, target, and direction or backsight and angle."
+        )
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        add = self.addParameter
+        add(QgsProcessingParameterFeatureSource("POINTS", tr("Known points"), [Kinds.TypeVectorPoint]))
+        add(QgsProcessingParameterField("ID_FIELD", tr("Field with their names"), "id", "POINTS"))
+        add(QgsProcessingParameterField("HEIGHT_FIELD", tr("Field with their heights"), None, "POINTS", optional=True))
+        add(QgsProcessingParameterFile("INPUT", tr("File of readings"), optional=True))
+        add(QgsProcessingParameterFeatureSource("OBSERVATIONS", tr("Layer of readings"), [Kinds.TypeVector], optional=True))
+        self.add_angles()
+        self.add_settings("plane", "snoop", rare=("choose", "a_priori", "refraction"))
+        self.add_network_sinks()
+        self.add_sink("OUTPUT_CIRCLES", "circles", "LineString", tr("Position and danger circles"))
+        self.add_reports()
+
+    def execute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
+        from ...core import api
+        from ...core.report.layers import adjustment_layers, circle_layer
+        from ..layer_io import known_points, table_of
+
+        fields = (self.parameterAsString(values, name, context) for name in ("ID_FIELD", "HEIGHT_FIELD"))
+        known = known_points(self.parameterAsSource(values, "POINTS", context), None, *fields)
+        layer, file = self.parameterAsSource(values, "OBSERVATIONS", context), self.parameterAsFile(values, "INPUT", context)
+        readings: list[Any] = [*([file] if file else []), *([] if layer is None else [table_of(layer)])]
+        if not readings:
+            raise TrigpointError(tr("Give the readings as a file or as a layer."))
+        angles, settings = self.angles(values, context), self.settings(values, context)
+
+        def work(progress: Progress) -> Any:
+            network = api.read(known, *readings, crs=known.crs, angles=angles)
+            result = api.adjust(network, progress=progress, **settings)
+            return result, [*adjustment_layers(result), circle_layer(result)]
+
+        return self.deliver(work, values, context, feedback)[1]

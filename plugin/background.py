@@ -1,0 +1,92 @@
+"""Runs the core's work away from the interface."""
+
+from __future__ import annotations
+
+import threading
+import traceback
+from typing import Any, Callable, TypeVar
+
+from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
+from qgis.PyQt.QtCore import pyqtSignal
+
+from ..core.errors import TrigpointError
+from ..core.progress import Progress
+from ..core.text import tr
+
+Value = TypeVar("Value")
+
+
+class CancelledError(Exception):
+    """Raised inside the work, at its next report of progress."""
+
+
+def in_own_thread(work: Callable[[Progress], Value], report: Progress, cancelled: Callable[[], bool]) -> Value:
+    """Run `work` in a Python thread, and wait for it.
+
+    A thread of Qt's pool loses its Python state between tasks, and pyproj then reaches for a
+    PROJ context that is gone and crashes QGIS (pyproj issue 1509). A Python thread is safe.
+    """
+    outcome: dict[str, Any] = {}
+
+    def progress(step: str) -> None:
+        if cancelled():
+            raise CancelledError
+        report(step)
+
+    def run() -> None:
+        try:
+            outcome["value"] = work(progress)
+        except BaseException as error:
+            outcome["error"] = error.with_traceback(None) if isinstance(error, (TrigpointError, CancelledError)) else error
+
+    thread = threading.Thread(target=run, name="trigpoint")
+    thread.start()
+    thread.join()
+    if "error" in outcome:
+        raise outcome["error"]
+    return outcome["value"]
+
+
+class Job(QgsTask):
+    """Work in QGIS's task manager. Exactly one of the three last signals follows."""
+
+    stepped = pyqtSignal(str)
+    succeeded = pyqtSignal(object)
+    failed = pyqtSignal(object)  # a TrigpointError
+    stopped = pyqtSignal()
+
+    def __init__(self, title: str, work: Callable[[Progress], Any]) -> None:
+        super().__init__(title, QgsTask.Flag.CanCancel)
+        self._work = work
+        self._value: Any = None
+        self._error: TrigpointError | None = None
+        self._steps = 0
+
+    def start(self) -> None:
+        QgsApplication.taskManager().addTask(self)
+
+    def _report(self, step: str) -> None:
+        self._steps += 1  # how many there will be is not known, so the bar only nears its end
+        self.setProgress(100 * (1 - 0.8**self._steps))
+        self.stepped.emit(step)
+
+    def run(self) -> bool:
+        try:
+            self._value = in_own_thread(self._work, self._report, self.isCanceled)
+        except CancelledError:
+            pass
+        except TrigpointError as error:
+            self._error = error
+        except Exception as error:
+            QgsMessageLog.logMessage(traceback.format_exc(), "Trigpoint", Qgis.MessageLevel.Critical)
+            self._error = TrigpointError(tr("Trigpoint failed: {why}. The log has details.", why=repr(error)))
+        return not self.isCanceled()
+
+    def finished(self, completed: bool) -> None:
+        value, self._value = self._value, None
+        if not completed or self.isCanceled():
+            self.stopped.emit()
+        elif self._error:
+            self.failed.emit(self._error)
+        else:
+            self.succeeded.emit(value)

@@ -1,0 +1,134 @@
+"""A station's observations as a table, one row for each pointing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from qgis.PyQt.QtWidgets import QLineEdit, QWidget
+
+from ..core.errors import TrigpointError
+from ..core.formats.reading import read_network
+from ..core.formats.table import cell_text
+from ..core.text import tr
+from ..core.units import GON, LENGTH_UNITS, format_angle, parse_angle, unit_name
+from .editor import Editor, stored_rows
+from .form import Form
+from .messages import plain_label
+from .project import Row, row_of
+from .sheet import ANGLE_COLUMNS, AngleUnitBox, Sheet, typed_table
+
+MEASURES = ("direction", "zenith", "slope_distance", "distance", "height_difference", "angle", "azimuth")
+_HEIGHTS = ("instrument_height", "target_height")
+COLUMNS = ("target", *MEASURES[:5], *_HEIGHTS, "set", "face", "backsight", *MEASURES[5:])
+# What a measure takes from the rest of its row, besides the target.
+_CONTEXT = {
+    "direction": ("set", "face"), "zenith": ("face", *_HEIGHTS), "slope_distance": _HEIGHTS,
+    "angle": ("backsight",), "distance": (), "azimuth": (), "height_difference": _HEIGHTS,
+}  # fmt: skip
+
+
+@dataclass
+class _Pointing:
+    cells: dict[str, str] = field(default_factory=dict)
+    fids: dict[str, int] = field(default_factory=dict)
+
+
+def _value_text(row: Row, angle_unit: str) -> str:
+    """Angles in the book's unit, with as many digits as they have."""
+    if row["value"] is None:
+        return "?"
+    angular = row["type"] in ANGLE_COLUMNS
+    try:
+        unit = unit_name(row["unit"] or (angle_unit if angular else "m"), angular)
+        value = parse_angle(repr(row["value"]), unit) if angular else row["value"] * LENGTH_UNITS[unit]
+    except ValueError:  # adjusting will name the fault
+        return cell_text(row["value"])
+    if angular and angle_unit != "gon":
+        return format_angle(value, angle_unit, 3).replace(".000″", "″")
+    return f"{value / GON if angular else value:.10g}"
+
+
+def _pointings(rows: list[Row], angle_unit: str) -> list[_Pointing]:
+    pointings: list[_Pointing] = []
+    for row in rows:
+        kind = row["type"]
+        cells = {name: cell_text(row[name]) for name in ("target", *_CONTEXT[kind])}
+        last = pointings[-1] if pointings else None
+        if not last or kind in last.fids or any(last.cells.get(k, text) != text for k, text in cells.items()):
+            pointings.append(_Pointing())
+        pointings[-1].cells.update({**cells, kind: _value_text(row, angle_unit)})
+        pointings[-1].fids[kind] = row["fid"]
+    return pointings
+
+
+class FieldBook(Form):
+    def __init__(self, parent: QWidget, editor: Editor, station: str) -> None:
+        super().__init__(parent, tr("Field book of {station}", station=station))
+        self._editor, self._station = editor, station
+        self._shown_in = editor.project.blank.angle_unit
+        rows = map(row_of, editor.project.observations_of([station], ["station"]))
+        self._before = _pointings([row for row in rows if row["type"] in MEASURES], self._shown_in)
+        self.unit = AngleUnitBox(self._shown_in)
+        self.sd_angle, self.sd_length = QLineEdit(), QLineEdit()
+        self.fields.addRow(tr("New or changed angles are in"), self.unit)
+        for edit, label in ((self.sd_angle, "σ"), (self.sd_length, tr("σ of new lengths [mm]"))):
+            edit.setPlaceholderText(tr("default"))
+            self.fields.addRow(label, edit)
+        self.sheet = Sheet(COLUMNS, self.unit)
+        self.sheet.put(0, [pointing.cells for pointing in self._before])
+        self.sheet.setCurrentCell(len(self._before), 0)
+        self.sheet.refused.connect(self.problem.setText)
+        self.body.addWidget(self.sheet)
+        self.body.addWidget(plain_label(tr("Paste from a spreadsheet with Ctrl+V, with or without a header row. Lengths are in metres.")))
+        self.unit.currentIndexChanged.connect(self._label_sd)
+        self._label_sd()
+        self.resize(1150, 480)
+        self.sheet.setFocus()
+
+    def _label_sd(self) -> None:
+        self.fields.labelForField(self.sd_angle).setText(tr("σ of new angles [{unit}]", unit=self.unit.small_symbol))
+
+    def apply(self) -> None:
+        """Only what was touched is written, so nothing else is rounded or reset."""
+        rows = self.sheet.rows()
+        before = [*self._before, *(_Pointing() for _ in rows)]
+        typed, deleted, changes = [], [], []
+        for number, (row, old) in enumerate(zip(rows, before), 1):
+            changed = {name for name in COLUMNS if row.get(name, "") != old.cells.get(name, "")}
+            deleted += [fid for kind, fid in old.fids.items() if kind not in row]
+            fresh = [kind for kind in MEASURES if kind in row and (kind in changed or ("face" in changed and "face" in _CONTEXT[kind]))]
+            if self.unit.unit != self._shown_in and set(fresh) & set(ANGLE_COLUMNS) - changed:
+                raise TrigpointError(tr("Row {number}: change its face in the book's own unit.", number=number))
+            typed.append(self._typed_row(row, fresh, changed))
+            changes.append(changed)
+        network = read_network([typed_table(self.windowTitle(), typed, self.unit)])
+        stored = {(int(line) - 1, values["type"]): values for line, values in zip(network.observations.line, stored_rows(network)[1])}
+        edits: list[tuple[int | None, Row]] = []
+        for number, (row, old, changed) in enumerate(zip(rows, before, changes)):
+            for kind in (kind for kind in MEASURES if kind in row):
+                values = self._values(kind, row, stored.get((number, kind)), kind in old.fids, changed)
+                edits += [(old.fids.get(kind), values)] if values else []
+        if edits or deleted:
+            self._editor.put_observations(self.windowTitle(), edits, deleted)
+
+    def _typed_row(self, row: dict[str, str], fresh: list[str], changed: set[str]) -> dict[str, str]:
+        """For the reader to check. A value that stays as it is goes in as a planned one."""
+        if not changed or not set(row) & set(MEASURES):
+            return {}
+        typed = {**row, "station": self._station}
+        for kind in set(row) & set(MEASURES):
+            typed[kind] = row[kind] if kind in fresh else "?"
+            typed[f"sd_{kind}"] = (self.sd_angle if kind in ANGLE_COLUMNS else self.sd_length).text()
+        return typed
+
+    @staticmethod
+    def _values(kind: str, row: dict[str, str], stored: Row | None, exists: bool, changed: set[str]) -> Row:
+        if stored is None:
+            return {}
+        stored = {**stored, "set": row.get("set") if kind == "direction" else None}
+        if not exists:
+            # A height difference that is booked beside a sight is taken from mark to mark.
+            return {**stored, **dict.fromkeys(_HEIGHTS)} if "target_height" not in _CONTEXT[kind] or kind == "height_difference" else stored
+        keys = [name for name in ("target", *_CONTEXT[kind]) if name in changed]
+        revalued = kind in changed or "face" in keys
+        return {key: stored[key] for key in [*keys, *(("value", "unit", "face") if revalued else ())]}

@@ -1,0 +1,56 @@
+"""The frame of the plugin's dialogs."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QPushButton, QVBoxLayout, QWidget
+
+from ..core.errors import TrigpointError
+from .messages import PROBLEM_STYLE, plain_label
+
+
+class Form(QDialog):
+    """OK calls `apply`. If that finds a problem, the dialog shows it and stays open."""
+
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.fields = QFormLayout()
+        self.body = QVBoxLayout()
+        self.problem = plain_label(style=PROBLEM_STYLE)
+        kinds = QDialogButtonBox.StandardButton
+        self.buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
+        self.ok = self.buttons.button(kinds.Ok)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addLayout(self.fields)
+        layout.addLayout(self.body, 1)
+        layout.addWidget(self.problem)
+        layout.addWidget(self.buttons)
+        self.setMinimumWidth(380)
+
+    def add_button(self, text: str) -> QPushButton:
+        button = self.buttons.addButton(text, QDialogButtonBox.ButtonRole.ActionRole)
+        button.setAutoDefault(False)
+        return button
+
+    def show_field(self, widget: QWidget, shown: bool) -> None:
+        for part in filter(None, (widget, self.fields.labelForField(widget))):
+            part.setVisible(shown)
+
+    def apply(self) -> None:
+        raise NotImplementedError
+
+    def accept(self) -> None:
+        try:
+            self.apply()
+        except TrigpointError as error:
+            self.problem.setText(str(error))
+        else:
+            super().accept()
+
+    def run(self) -> bool:
+        """Show the dialog until it is closed, then dispose of it."""
+        accepted = bool(self.exec())
+        self.deleteLater()
+        return accepted

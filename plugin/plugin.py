@@ -1,0 +1,111 @@
+"""What QGIS loads at its start. NumPy and the rest wait until the user asks for something."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Callable
+
+from qgis.core import QgsApplication, QgsProject
+from qgis.gui import QgisInterface
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QAction
+
+from ..core.errors import TrigpointError
+from ..core.text import tr
+from . import messages
+from .algorithms.provider import Provider
+from .icons import icon
+from .requirements import what_is_missing
+
+if TYPE_CHECKING:
+    from .workbench import Workbench
+
+_MENU = "&Trigpoint"
+
+
+class Plugin:
+    def __init__(self, iface: QgisInterface) -> None:
+        self.iface = iface
+        self.actions: dict[str, QAction] = {}
+        self._provider: Provider | None = None
+        self._bench: Workbench | None = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        self._toolbar = self.iface.addToolBar("Trigpoint")
+        self._toolbar.setObjectName("TrigpointToolbar")
+        self._add("show", "trigpoint", tr("Show Trigpoint"), lambda bench: bench.dock.setUserVisible(True))
+        self._add("new", "mActionFileNew", tr("New project…"), lambda bench: bench.new_project(), False)
+        self._add("open", "mActionFileOpen", tr("Open project…"), lambda bench: bench.open_project(), False)
+        self._add("resect", "resection", tr("Resection from the selected points…"), lambda bench: bench.resect())
+        self._add("deflections", "deflections", tr("Map deflections of the vertical…"), _open_deflections)
+        # Layers are looked at once QGIS has finished with them, and with all that came along.
+        self._soon = QTimer()
+        self._soon.setSingleShot(True)
+        self._soon.timeout.connect(self._look_for_a_project)
+        QgsProject.instance().layersAdded.connect(self._layers_added)
+        self.iface.projectRead.connect(self._layers_added)
+        self._layers_added()
+
+    def unload(self) -> None:
+        if self.actions:
+            self._soon.stop()
+            QgsProject.instance().layersAdded.disconnect(self._layers_added)
+            self.iface.projectRead.disconnect(self._layers_added)
+            for action in self.actions.values():
+                self.iface.removePluginVectorMenu(_MENU, action)
+            self.actions.clear()
+            self.iface.mainWindow().removeToolBar(self._toolbar)
+            self._toolbar.setParent(None)
+            self._toolbar.deleteLater()
+        if self._bench is not None:
+            self._bench.dispose()
+            self._bench = None
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self._provider)
+            self._provider = None
+
+    def workbench(self) -> Workbench:
+        if what_is_missing():
+            raise TrigpointError(what_is_missing())
+        if self._bench is None:
+            from .workbench import Workbench
+
+            self._bench = Workbench(self.iface)
+        return self._bench
+
+    def _add(self, name: str, picture: str, text: str, act: Callable[[Workbench], Any], on_toolbar: bool = True) -> None:
+        self.actions[name] = action = QAction(icon(picture), text, self._toolbar)
+        action.triggered.connect(lambda: self._with_workbench(act))
+        self.iface.addPluginToVectorMenu(_MENU, action)
+        if on_toolbar:
+            self._toolbar.addAction(action)
+
+    def _with_workbench(self, act: Callable[[Workbench], Any]) -> None:
+        try:
+            act(self.workbench())
+        except TrigpointError as error:
+            messages.error(self.iface, error)
+
+    def _layers_added(self, *_layers: object) -> None:
+        self._soon.start(50)
+
+    def _look_for_a_project(self) -> None:
+        layers = [
+            layer
+            for layer in QgsProject.instance().mapLayers().values()
+            if ".gpkg|layername=observations" in layer.source() and "sd_unit" in layer.fields().names()
+        ]
+        if layers:
+            self._with_workbench(lambda bench: bench.adopt(layers))
+
+
+def _open_deflections(bench: Workbench) -> None:
+    import processing
+
+    layers = {"POINTS": bench.project.points, "OBSERVATIONS": bench.project.observations} if bench.is_open else {}
+    processing.execAlgorithmDialog("trigpoint:deflections", layers)

@@ -1,0 +1,100 @@
+"""Name, coordinates and fixing of one point."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsFeature, QgsGeometry, QgsPointXY
+from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QWidget
+
+from ..core.errors import TrigpointError
+from ..core.text import tr
+from ..core.units import DEGREE, parse_angle, parse_number
+from .editor import Editor
+from .field_book import FieldBook
+from .form import Form
+from .project import row_of
+
+
+class PointDialog(Form):
+    def __init__(self, parent: QWidget, editor: Editor, feature: QgsFeature | None, place: QgsPointXY | None = None) -> None:
+        super().__init__(parent, tr("New point") if feature is None else tr("Point"))
+        self._editor, self._network = editor, editor.project.blank
+        self._row = row = {"id": editor.project.unused_id("N")} if feature is None else row_of(feature)
+        if feature is not None and feature.hasGeometry():
+            place = feature.geometry().asPoint()
+        self.name = QLineEdit(row["id"] or "")
+        self.name.selectAll()
+        labels, self._shown = self._position_texts(place)
+        self.position = [QLineEdit(text) for text in self._shown]
+        self.height = QLineEdit("" if row.get("height") is None else f"{row['height']:.15g}")
+        held = (row.get("fixed") or "").upper()
+        self.fixed = {letter: QCheckBox(text) for letter, text in zip("ENH", (tr("East"), tr("North"), tr("Height")))}
+        boxes = QHBoxLayout()
+        for letter, box in self.fixed.items():
+            box.setChecked(letter in held)
+            boxes.addWidget(box)
+        self.fixed["E"].clicked.connect(self.fixed["N"].setChecked)  # they nearly always go together
+        self.fields.addRow(tr("Name"), self.name)
+        for label, edit in zip(labels, self.position):
+            edit.setPlaceholderText(tr("found from the observations"))
+            self.fields.addRow(label, edit)
+        self.fields.addRow(tr("Height [m]"), self.height)
+        self.fields.addRow(tr("Fixed in"), boxes)
+        if feature is not None:
+            self.book, self.delete = self.add_button(tr("Field book…")), self.add_button(tr("Delete"))
+            self.book.clicked.connect(lambda: FieldBook(self, editor, row["id"]).run())
+            self.delete.clicked.connect(self._delete)
+
+    def _position_texts(self, place: QgsPointXY | None) -> tuple[list[str], list[str]]:
+        """Labels and values in the user's own axes."""
+        chart, axes = self._network.chart, self._network.axes
+        values = np.full((2, 1), np.nan) if place is None else np.array([[place.x()], [place.y()]])
+        east, north = chart.from_map(*values) if chart else values
+        if chart and chart.is_geographic:
+            labels, digits = [tr("Latitude"), tr("Longitude")], 9
+            own: Any = np.degrees(chart.geographic(east, north))[::-1]
+        else:
+            compass = {"n": tr("north"), "e": tr("east"), "s": tr("south"), "w": tr("west")}
+            labels = [tr("East"), tr("North")] if axes.name == "en" else [f"{n} ({compass[c]})" for n, c in zip("xy", axes.name)]
+            own, digits = axes.from_east_north(*(chart.to_units(east, north) if chart else (east, north))), 4
+        return labels, ["" if place is None else f"{value[0]:.{digits}f}" for value in own]
+
+    def _geometry(self, texts: list[str]) -> QgsGeometry:
+        chart = self._network.chart
+        if not any(texts):
+            return QgsGeometry()
+        if chart and chart.is_geographic:
+            latitude, longitude = (parse_angle(text, "deg") for text in texts)
+            if abs(latitude) > 90 * DEGREE:
+                raise ValueError(tr("the latitude is beyond the pole"))
+            position = chart.chart(longitude, latitude)
+        else:
+            position = self._network.axes.to_east_north(*map(parse_number, texts))
+            position = chart.from_units(*position) if chart else position
+        return QgsGeometry.fromPointXY(QgsPointXY(*self._network.on_map(np.array(position)).tolist()))
+
+    def apply(self) -> None:
+        texts = [edit.text().strip().replace(",", ".") for edit in self.position]
+        height = self.height.text().strip().replace(",", ".")
+        fixed = "".join(letter for letter, box in self.fixed.items() if box.isChecked())
+        if (set(fixed) & set("EN") and not all(texts)) or ("H" in fixed and not height):
+            raise TrigpointError(tr("A fixed coordinate needs its value."))
+        values: dict[str, Any] = {"id": self.name.text().strip(), "fixed": fixed or None}
+        fid = self._row.get("fid")
+        try:
+            values["height"] = parse_number(height) if height else None
+            if fid is None or texts != self._shown:  # what is shown is rounded
+                values["geometry"] = self._geometry(texts)
+        except ValueError as cause:
+            raise TrigpointError(str(cause)) from None
+        if fid is not None:
+            values = {key: value for key, value in values.items() if key == "geometry" or value != self._row[key]}
+        if values:
+            text = tr("Add point {id}") if fid is None else tr("Edit point {id}")
+            self._editor.put_point(fid, values, text.format(id=self.name.text().strip()))
+
+    def _delete(self) -> None:
+        if self._editor.delete_points([self._row["id"]]):
+            self.reject()

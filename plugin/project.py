@@ -1,0 +1,161 @@
+"""A Trigpoint project as QGIS has it open: its layers, with whatever edits are not yet saved."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsExpression,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
+
+from ..core.errors import InputError
+from ..core.formats.project import TABLES, check_version, project_tables
+from ..core.formats.reading import read_network
+from ..core.formats.table import Table
+from ..core.network import Network
+from ..core.text import tr
+from .layer_io import crs_of, layer_options, plain, point_of
+
+Row = dict[str, Any]
+ENDS = ("station", "target", "backsight")
+
+
+def _location(layer: QgsMapLayer) -> tuple[str, str]:
+    """The file and table of a layer, if OGR reads it."""
+    if not isinstance(layer, QgsVectorLayer) or layer.providerType() != "ogr":
+        return "", ""
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    return os.path.realpath(parts.get("path", "")), parts.get("layerName") or ""
+
+
+def _table(path: str, name: str, title: str = "") -> QgsVectorLayer:
+    return QgsVectorLayer(f"{path}|layername={name}", title or name, "ogr", layer_options())
+
+
+def project_path(layer: QgsMapLayer) -> str | None:
+    """The project that a layer of points or observations belongs to."""
+    path, name = _location(layer)
+    if name not in ("points", "observations") or not path.lower().endswith(".gpkg"):
+        return None
+    own = set(TABLES[name]) <= set(layer.fields().names())
+    return path if own and _table(path, "settings").isValid() else None
+
+
+def row_of(feature: QgsFeature) -> Row:
+    return {**dict(zip(feature.fields().names(), map(plain, feature.attributes()))), "fid": feature.id()}
+
+
+def among(columns: Iterable[str], names: Iterable[str]) -> QgsFeatureRequest:
+    """The features that have one of the names in one of the columns."""
+    listed = ", ".join(map(QgsExpression.quotedString, names)) or "NULL"
+    tests = (f"{QgsExpression.quotedColumnRef(column)} IN ({listed})" for column in columns)
+    return QgsFeatureRequest().setFilterExpression(" OR ".join(tests))
+
+
+def _rows(layer: QgsVectorLayer, located: bool = False) -> list[Row]:
+    """In the order of their making; features that are not yet saved have falling negative ids."""
+    names, rows = layer.fields().names(), []
+    for feature in layer.getFeatures():
+        row = dict(zip(names, map(plain, feature.attributes())), fid=feature.id())
+        point = point_of(feature, layer.name()) if located else None
+        if point:
+            row["map_x"], row["map_y"] = point.x(), point.y()
+        rows.append(row)
+    return sorted(rows, key=lambda row: (row["fid"] < 0, abs(row["fid"])))
+
+
+class Project:
+    def __init__(self, path: str) -> None:
+        """Layers of this file that are on the map already are used; others are made."""
+        self.path = os.path.realpath(path)
+        self.name = Path(path).stem
+        self._settings = _table(self.path, "settings")
+        check_version(_rows(self._settings) if self._settings.isValid() else [], path)
+        loaded = {_location(layer): layer for layer in QgsProject.instance().mapLayers().values()}
+        self.points, self.observations, self.correlations = layers = [
+            loaded[self.path, name] if (self.path, name) in loaded else _table(self.path, name, title)
+            for name, title in (("points", tr("Points")), ("observations", tr("Observations")), ("correlations", ""))
+        ]
+        for layer in layers:
+            if not layer.isValid():
+                raise InputError(tr("the project has lost its table '{name}'", name=layer.name()), path)
+        self.blank = self._blank()
+        for layer in layers[:2]:
+            layer.setCrs(self.crs)
+
+    def _blank(self) -> Network:
+        """A network with the project's CRS and settings, and nothing in it."""
+        return read_network([self.settings_table()])
+
+    @property
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        return crs_of(self.blank)
+
+    def group(self) -> QgsLayerTreeGroup:
+        """Puts the layers on the map if they are not, and gives the group that they are in."""
+        root = QgsProject.instance().layerTreeRoot()
+        nodes = [root.findLayer(layer.id()) for layer in (self.points, self.observations)]
+        present = [node for node in nodes if node is not None]
+        group = present[0].parent() if present else root.insertGroup(0, self.name)
+        for layer, node in zip((self.points, self.observations), nodes):
+            if node is None:
+                QgsProject.instance().addMapLayer(layer, False)
+                group.addLayer(layer)
+        return group
+
+    def settings_table(self) -> Table:
+        return project_tables(self.path, {"settings": _rows(self._settings)})[0]
+
+    def snapshot(self) -> dict[str, list[Row]]:
+        """All rows, for `project_tables` to read in another thread."""
+        for layer in (self.points, self.observations):
+            if layer.subsetString():
+                raise InputError(tr("the layer is filtered; clear the filter to adjust"), layer.name())
+        return {
+            "settings": _rows(self._settings),
+            "points": _rows(self.points, located=True),
+            "observations": _rows(self.observations),
+            "correlations": _rows(self.correlations),
+        }
+
+    def store_settings(self, texts: Mapping[str, str]) -> None:
+        """Saved at once: settings are not part of the edit session."""
+        layer = self._settings
+        present = {row["setting"]: row["fid"] for row in _rows(layer)}
+        layer.startEditing()
+        for name, text in texts.items():
+            if name in present:
+                layer.changeAttributeValue(present[name], layer.fields().indexOf("value"), text)
+            else:
+                feature = QgsFeature(layer.fields())
+                feature["setting"], feature["value"] = name, text
+                layer.addFeature(feature)
+        if not layer.commitChanges():
+            layer.rollBack()
+            raise InputError(tr("the settings cannot be saved"), self.path)
+        self.blank = self._blank()
+
+    def point(self, name: str) -> QgsFeature | None:
+        return next(self.points.getFeatures(among(["id"], [name])), None)
+
+    def point_ids(self) -> list[str]:
+        return sorted(filter(None, map(plain, self.points.uniqueValues(self.points.fields().indexOf("id")))))
+
+    def observations_of(self, names: Iterable[str], columns: Iterable[str] = ENDS) -> list[QgsFeature]:
+        found = self.observations.getFeatures(among(columns, names))
+        return sorted(found, key=lambda feature: (feature.id() < 0, abs(feature.id())))
+
+    def unused_id(self, prefix: str, taken: Iterable[str] = ()) -> str:
+        used = {*self.point_ids(), *taken}
+        return next(f"{prefix}{n}" for n in range(1, len(used) + 2) if f"{prefix}{n}" not in used)

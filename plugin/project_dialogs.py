@@ -1,0 +1,165 @@
+"""Starting a project, and changing its settings."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsFieldProxyModel, QgsMapLayerProxyModel, QgsProject
+from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox, QgsProjectionSelectionWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+
+from ..core import api, examples
+from ..core.axes import NAMES as AXES
+from ..core.errors import TrigpointError
+from ..core.network import Network
+from ..core.settings import NAMES, Settings, titles
+from ..core.text import tr
+from . import messages
+from .form import Form
+from .layer_io import crs_definition, guess_id_field, known_points, table_of
+from .project import Project
+
+
+def _choices(*pairs: tuple[str, Any]) -> QComboBox:
+    box = QComboBox()
+    for text, value in pairs:
+        box.addItem(text, value)
+    return box
+
+
+def project_file_widget() -> QgsFileWidget:
+    widget = QgsFileWidget()
+    widget.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+    widget.setFilter("GeoPackage (*.gpkg)")
+    widget.setConfirmOverwrite(False)
+    return widget
+
+
+def chosen_project_file(parent: QWidget, widget: QgsFileWidget) -> str:
+    text = widget.filePath().strip()
+    if not text:
+        raise TrigpointError(tr("Choose the file to keep the project in."))
+    path = Path(text if text.lower().endswith(".gpkg") else f"{text}.gpkg").expanduser()
+    if not path.is_absolute():
+        path = Path(QgsProject.instance().homePath() or Path.home(), path)
+    question = tr("{file} exists already.", file=path)
+    if path.exists() and messages.ask(parent, question, [tr("Replace it")]) is None:
+        raise TrigpointError(tr("Choose the file to keep the project in."))
+    return str(path)
+
+
+class NewProjectDialog(Form):
+    """Leaves `path`, and `read`, which makes the network and may run in another thread."""
+
+    path: str
+    read: Callable[[], Network]
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, tr("New Trigpoint project"))
+        self.source = _choices(
+            (tr("Files"), "files"), (tr("A layer of points"), "layer"), (tr("An example"), "example"), (tr("Nothing"), "empty"),
+        )
+        self.files = QgsFileWidget()
+        self.files.setStorageMode(QgsFileWidget.StorageMode.GetMultipleFiles)
+        self.layer = QgsMapLayerComboBox()
+        self.layer.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
+        self.id_field, self.height_field, self.fixed_field = QgsFieldComboBox(), QgsFieldComboBox(), QgsFieldComboBox()
+        self.fixed_field.setFilters(QgsFieldProxyModel.Filter.String)
+        self.fixed_field.setToolTip(tr("A field with the letters E, N and H. With none, all points are fixed."))
+        self.example = _choices(*((name, name) for name in examples.names()))
+        self.crs = QgsProjectionSelectionWidget()
+        self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+        self.crs.setNotSetText(tr("None, or as the input says"))
+        self.plane = QCheckBox(titles()["plane"])
+        self.angles = _choices((tr("as the input says"), None), (tr("gon"), "gon"), (tr("degrees"), "deg"), (tr("DDD.MMSS"), "dms"))
+        self.axes = _choices((tr("as the CRS says"), None), *((name, name) for name in AXES))
+        self.file = project_file_widget()
+        everywhere, own = ("files", "layer", "example", "empty"), ("files", "layer", "empty")
+        self._rows = [
+            (tr("Start from"), self.source, everywhere),
+            (tr("Files"), self.files, ("files",)),
+            (tr("Layer"), self.layer, ("layer",)),
+            (tr("Names"), self.id_field, ("layer",)),
+            (tr("Heights"), self.height_field, ("layer",)),
+            (tr("Fixed (empty: all)"), self.fixed_field, ("layer",)),
+            (tr("Example"), self.example, ("example",)),
+            (tr("CRS"), self.crs, own),
+            ("", self.plane, own),
+            (tr("Angles in"), self.angles, own),
+            (tr("x and y point"), self.axes, own),
+            (tr("Save as"), self.file, everywhere),
+        ]
+        for label, widget, _ in self._rows:
+            self.fields.addRow(label, widget)
+        self.body.addStretch()
+        self.source.currentIndexChanged.connect(self._arrange)
+        self.layer.layerChanged.connect(self._offer_fields)
+        self._arrange()
+        self._offer_fields()
+        self.setMinimumWidth(520)
+
+    def _arrange(self) -> None:
+        for _, widget, sources in self._rows:
+            self.show_field(widget, self.source.currentData() in sources)
+
+    def _offer_fields(self) -> None:
+        layer = self.layer.currentLayer()
+        for box in (self.id_field, self.height_field, self.fixed_field):
+            box.setAllowEmptyFieldName(True)
+            box.setLayer(layer)
+        if layer is not None:
+            self.id_field.setField(guess_id_field(layer))
+            self.height_field.setField("height")
+            self.fixed_field.setField("fixed")
+
+    def apply(self) -> None:
+        source = self.source.currentData()
+        options = {"crs": crs_definition(self.crs.crs()), "angles": self.angles.currentData(), "axes": self.axes.currentData()}
+        settings = {"plane": self.plane.isChecked() or None}
+        inputs: list[Any] = []
+        if source == "files":
+            inputs = QgsFileWidget.splitFilePaths(self.files.filePath()) if self.files.filePath() else []
+            if not inputs:
+                raise TrigpointError(tr("Choose the files of points and observations."))
+        elif source == "example":
+            inputs, options, settings = examples.files(self.example.currentData()), {}, {}
+        elif source == "layer":
+            inputs = [self._layer_table()]
+            options["crs"] = options["crs"] or inputs[0].crs
+        self.path = chosen_project_file(self, self.file)
+        self.read = lambda: api.with_settings(api.read(*inputs, **options), settings)
+
+    def _layer_table(self) -> Any:
+        layer = self.layer.currentLayer()
+        names, heights, fixed = (box.currentField() for box in (self.id_field, self.height_field, self.fixed_field))
+        if layer is None or (fixed and not names):
+            raise TrigpointError(tr("Choose a layer of points and the field with their names."))
+        if not fixed:
+            return known_points(layer, None, names, heights)
+        return table_of(layer, None, {"id": names, "fixed": fixed, **({"height": heights} if heights else {})})
+
+
+class SettingsDialog(Form):
+    def __init__(self, parent: QWidget, project: Project) -> None:
+        super().__init__(parent, tr("Settings of {project}", project=project.name))
+        self._project = project
+        blank = project.blank
+        self.fields.addRow(tr("CRS"), messages.plain_label(blank.chart.label if blank.chart else tr("none (local coordinates)")))
+        self.angles = _choices((tr("gon"), "gon"), (tr("degrees"), "deg"))
+        self.angles.setCurrentIndex(self.angles.findData(blank.angle_unit))
+        self.fields.addRow(tr("Show angles in"), self.angles)
+        self.widgets: dict[str, Any] = {}
+        texts = blank.settings.as_text()
+        for name in sorted(NAMES, key=lambda name: not isinstance(getattr(Settings, name), bool)):
+            if isinstance(getattr(Settings, name), bool):
+                self.widgets[name] = QCheckBox(titles()[name])
+                self.widgets[name].setChecked(getattr(blank.settings, name))
+                self.fields.addRow(self.widgets[name])
+            else:
+                self.widgets[name] = QLineEdit(texts[name])
+                self.fields.addRow(titles()[name], self.widgets[name])
+
+    def apply(self) -> None:
+        values = {name: w.isChecked() if isinstance(w, QCheckBox) else w.text().strip() or None for name, w in self.widgets.items()}
+        self._project.store_settings({**Settings().changed(**values).as_text(), "angles": self.angles.currentData()})

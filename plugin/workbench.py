@@ -1,0 +1,241 @@
+"""Holds the open project, and ties together its editor, its tools and the dock."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.gui import QgisInterface
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QFileDialog
+
+from ..core import api
+from ..core.errors import TrigpointError
+from ..core.formats.project import write_project
+from ..core.progress import Progress
+from ..core.text import listing, tr
+from . import map_view, messages
+from .adjusting import Adjusting
+from .background import Job
+from .commands import Commands
+from .dock import Dock
+from .editor import Editor
+from .history import Connections
+from .point_dialog import PointDialog
+from .project import Project, project_path
+from .project_dialogs import NewProjectDialog, SettingsDialog
+from .resection_dialog import ResectionDialog
+from .result_layers import ResultLayers
+
+_MOST_KNOWN_POINTS = 200
+
+
+class Workbench:
+    def __init__(self, iface: QgisInterface) -> None:
+        self.iface, self.window = iface, iface.mainWindow()
+        self._editor: Editor | None = None
+        self.job: Job | None = None
+        self.resection: ResectionDialog | None = None
+        self.may_zoom = True
+        self._to_project = Connections()
+        self.results = ResultLayers()
+        self.dock = Dock(self.window, iface.mapCanvas())
+        self.adjusting = Adjusting(self)
+        self.commands = Commands(self)
+        self.dock.adjust.clicked.connect(self.adjust)
+        self.dock.cancel.clicked.connect(self.cancel)
+        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+
+    def dispose(self) -> None:
+        job = self.job
+        self.close()
+        if job is not None and not sip.isdeleted(job):
+            job.waitForFinished()
+        self.commands.dispose()
+        self.iface.removeDockWidget(self.dock)
+        self.dock.setParent(None)
+        self.dock.deleteLater()
+
+    @property
+    def is_open(self) -> bool:
+        return self._editor is not None
+
+    @property
+    def editor(self) -> Editor:
+        assert self._editor
+        return self._editor
+
+    @property
+    def project(self) -> Project:
+        return self.editor.project
+
+    def open(self, path: str, zoom: bool = True) -> None:
+        project = Project(path)
+        had_results = bool(self.results.all()) and not self.is_open
+        self.close()
+        was_empty = not QgsProject.instance().count()
+        project.group()
+        self._editor = Editor(project, self._ask_about_observations)
+        history = self._editor.history
+        history.changed.connect(self._edited)
+        history.saved.connect(self.adjusting.saved)
+        history.saved.connect(self.commands.update)
+        history.failed.connect(lambda text: messages.error(self.iface, text))
+        for layer in (project.points, project.observations):
+            self._to_project.add(layer.willBeDeleted, self.close)
+        self.may_zoom = zoom
+        if zoom:
+            if was_empty:
+                QgsProject.instance().setCrs(project.crs)
+            map_view.turn_north_up(self.iface.mapCanvas(), project.blank, project.points)
+            map_view.zoom_to(self.iface.mapCanvas(), project.points)
+            self.iface.setActiveLayer(project.points)
+        self.dock.show_project(project.name)
+        self.dock.setUserVisible(True)
+        self.commands.update()
+        if had_results:  # a saved map comes back with its results' layers, but not their content
+            self.adjust()
+
+    def adopt(self, layers: list[Any]) -> None:
+        """Take up a project whose layers have come onto the map by other means."""
+        path = next(filter(None, map(project_path, layers)), None)
+        if path and not self.is_open:
+            try:
+                self.open(path, zoom=False)
+            except TrigpointError as error:
+                messages.error(self.iface, error)
+            else:
+                map_view.turn_north_up(self.iface.mapCanvas(), self.project.blank, self.project.points)
+
+    def close(self) -> None:
+        """The project's own layers stay on the map, with any edits."""
+        self.cancel()
+        if self.resection is not None and not sip.isdeleted(self.resection):
+            self.resection.reject()
+        editor, self._editor = self._editor, None
+        if editor is None:
+            return
+        self._to_project.clear()
+        editor.close()
+        self.commands.update()
+        self.adjusting.forget()
+        self.results.remove()
+        self.dock.show_project(None)
+
+    def run(self, title: str, work: Callable[[Progress], Any], then: Callable[[Any], None], otherwise: Callable[[TrigpointError], None] | None = None) -> None:
+        """Start background work. Any that is still running is cancelled."""
+        self.cancel()
+        self.job = job = Job(title, work)
+
+        def if_current(slot: Callable[..., None], ends: bool = True) -> Callable[..., None]:
+            def call(*values: Any) -> None:
+                if self.job is job:
+                    if ends:
+                        self._idle()
+                    slot(*values)
+
+            return call
+
+        job.succeeded.connect(if_current(then))
+        job.failed.connect(if_current(otherwise or (lambda error: messages.error(self.iface, error))))
+        job.stopped.connect(if_current(lambda: None))
+        job.stepped.connect(if_current(self.dock.progress.setFormat, ends=False))
+        job.progressChanged.connect(if_current(lambda percent: self.dock.progress.setValue(int(percent)), ends=False))
+        self.dock.show_running(True)
+        job.start()
+
+    def cancel(self) -> None:
+        job = self.job
+        self._idle()
+        if job is not None and not sip.isdeleted(job):
+            job.cancel()
+
+    def _idle(self) -> None:
+        self.job = None
+        self.dock.show_running(False)
+
+    def _edited(self) -> None:
+        self.adjusting.edited()
+        self.commands.update()
+        if self.iface.activeLayer() in (None, *self.results.all().values()):
+            self.iface.setActiveLayer(self.project.points)  # Ctrl+Z acts on the active layer
+
+    def _ask_about_observations(self, names: list[str], count: int, may_cancel: bool) -> bool | None:
+        question = tr("{count} observations use {points}. Delete them too?", count=count, points=listing(names))
+        answer = messages.ask(self.window, question, [tr("Delete them"), tr("Keep them")], may_cancel)
+        return None if answer is None else answer == 0
+
+    def adjust(self) -> None:
+        self.adjusting.start()
+
+    def edit_point(self, name: str) -> None:
+        feature = self.project.point(name)
+        if feature is None:
+            messages.inform(self.iface, tr("{id} is named only by observations.", id=name))
+        else:
+            PointDialog(self.window, self.editor, feature).run()
+
+    def new_project(self) -> None:
+        dialog = NewProjectDialog(self.window)
+        if not dialog.run():
+            return
+        path, read = dialog.path, dialog.read
+
+        def work(progress: Progress) -> Any:
+            progress(tr("Reading"))
+            network = read()
+            progress(tr("Writing"))
+            write_project(network, path)
+            return network
+
+        def then(network: Any) -> None:
+            self.open(path)
+            for warning in network.warnings[:5]:
+                messages.warn(self.iface, warning)
+            if len(network.observations):
+                self.adjust()
+
+        self.run(tr("Making the project"), work, then)
+
+    def open_project(self) -> None:
+        path = QFileDialog.getOpenFileName(self.window, tr("Open a Trigpoint project"), "", "GeoPackage (*.gpkg)")[0]
+        if path:
+            self.open(path)
+
+    def change_settings(self) -> None:
+        if SettingsDialog(self.window, self.project).run():
+            self.adjusting.edited()
+
+    def resect(self) -> None:
+        layer = self.iface.activeLayer()
+        is_points = isinstance(layer, QgsVectorLayer) and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+        if not (is_points and 2 <= layer.selectedFeatureCount() <= _MOST_KNOWN_POINTS):
+            messages.warn(self.iface, tr("Select two or more known points in a point layer first."))
+            return
+        if self.resection is not None and not sip.isdeleted(self.resection):
+            self.resection.reject()
+        self.resection = ResectionDialog(self, layer)
+        self.resection.show()
+
+    def export(self) -> None:
+        result = self.adjusting.result
+        if result is None or self.adjusting.stale:
+            messages.warn(self.iface, tr("Adjust the network first."))
+            return
+        kinds = {tr("Report (*.html)"): ("report", ".html"), tr("Layers (*.gpkg)"): ("layers", ".gpkg"), "JSON (*.json)": ("json", ".json")}
+        start = str(Path(self.project.path).with_name(f"{self.project.name}-result.html"))
+        name, chosen = QFileDialog.getSaveFileName(self.window, tr("Export the result"), start, ";;".join(kinds))
+        if not name:
+            return
+        kind, suffix = next((pair for pair in kinds.values() if name.lower().endswith(pair[1])), kinds[chosen])
+        path = name if name.lower().endswith(suffix) else name + suffix
+
+        def then(_nothing: None) -> None:
+            messages.inform(self.iface, tr("Written: {file}", file=path))
+            if kind == "report":
+                QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+
+        self.run(tr("Writing"), lambda _progress: api.write(result, **{kind: path}), then)
