@@ -106,6 +106,7 @@ class Adjusting:
             self.edited()
         placed = bench.results.layer("adjusted_points")
         if first and bench.may_zoom and placed is not None:
+            map_view.turn_north_up(bench.iface, outcome.result.network, placed)
             map_view.zoom_to(bench.iface.mapCanvas(), placed)
 
     def _rescale(self, factor: float) -> None:

@@ -35,8 +35,10 @@ class Form(QDialog):
         return button
 
     def show_field(self, widget: QWidget, shown: bool) -> None:
-        for part in filter(None, (widget, self.fields.labelForField(widget))):
-            part.setVisible(shown)
+        widget.setVisible(shown)
+        label = self.fields.labelForField(widget)
+        if label is not None:
+            label.setVisible(shown)
 
     def apply(self) -> None:
         raise NotImplementedError

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProject, QgsRectangle, QgsVectorLayer
-from qgis.gui import QgsMapCanvas
+from qgis.gui import QgisInterface, QgsMapCanvas
 
 from ..core.network import Network
-from .layer_io import crs_of
 
 
-def turn_north_up(canvas: QgsMapCanvas, network: Network, layer: QgsVectorLayer) -> None:
-    """QGIS draws a CRS with south and west axes mirrored, so such a map gets another."""
+def turn_north_up(iface: QgisInterface, network: Network, layer: QgsVectorLayer) -> None:
+    """QGIS draws a CRS with south and west axes mirrored, so a map in one gets another."""
+    iface.layerTreeCanvasBridge().setCanvasLayers()  # else it sets the first layer's CRS later on
     chart, project = network.chart, QgsProject.instance()
-    own = crs_of(network)
-    if chart is None or (project.crs().isValid() and (chart.is_north_up or project.crs() != own)):
+    if chart is None or chart.is_north_up or project.crs() != layer.crs():
         return
     middle = layer.extent().center()
-    if chart.is_north_up:
-        project.setCrs(own)
-    elif layer.featureCount() and np.isfinite([middle.x(), middle.y()]).all():
-        project.setCrs(QgsCoordinateReferenceSystem.fromWkt(chart.north_up_wkt(*chart.from_map(middle.x(), middle.y()))))
-    canvas.setDestinationCrs(project.crs())
+    if not layer.extent().isNull() and np.isfinite([middle.x(), middle.y()]).all():
+        wkt = chart.north_up_wkt(*chart.from_map(middle.x(), middle.y()))
+        project.setCrs(QgsCoordinateReferenceSystem.fromWkt(wkt))
 
 
 def zoom_to(canvas: QgsMapCanvas, layer: QgsVectorLayer) -> None:

@@ -28,7 +28,7 @@ class PointDialog(Form):
         self.name.selectAll()
         labels, self._shown = self._position_texts(place)
         self.position = [QLineEdit(text) for text in self._shown]
-        self.height = QLineEdit("" if row.get("height") is None else f"{row['height']:.15g}")
+        self.height = QLineEdit("" if row.get("height") is None else f"{row['height']:.4f}")
         held = (row.get("fixed") or "").upper()
         self.fixed = {letter: QCheckBox(text) for letter, text in zip("ENH", (tr("East"), tr("North"), tr("Height")))}
         boxes = QHBoxLayout()
@@ -84,7 +84,8 @@ class PointDialog(Form):
         values: dict[str, Any] = {"id": self.name.text().strip(), "fixed": fixed or None}
         fid = self._row.get("fid")
         try:
-            values["height"] = parse_number(height) if height else None
+            if self.height.isModified() or fid is None:
+                values["height"] = parse_number(height) if height else None
             if fid is None or texts != self._shown:  # what is shown is rounded
                 values["geometry"] = self._geometry(texts)
         except ValueError as cause:

@@ -92,7 +92,6 @@ class NewProjectDialog(Form):
         ]
         for label, widget, _ in self._rows:
             self.fields.addRow(label, widget)
-        self.body.addStretch()
         self.source.currentIndexChanged.connect(self._arrange)
         self.layer.layerChanged.connect(self._offer_fields)
         self._arrange()
@@ -102,6 +101,8 @@ class NewProjectDialog(Form):
     def _arrange(self) -> None:
         for _, widget, sources in self._rows:
             self.show_field(widget, self.source.currentData() in sources)
+        self.layout().activate()
+        self.adjustSize()
 
     def _offer_fields(self) -> None:
         layer = self.layer.currentLayer()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ from ..core.formats.delimited import parse_table
 from ..core.formats.encoding import decode
 from ..core.formats.project import write_project
 from ..core.formats.table import Table
+from ..core.kinds import BEARING
 from ..core.network import Network
 from ..core.report.resection_preview import preview_shapes, preview_text
 from ..core.result import Result, rows_of
@@ -168,7 +170,20 @@ class ResectionDialog(Form):
             self.problem.setText(str(error))
             return
         self.sheet.clearContents()
-        self.sheet.put_table(0, table.header, rows)
+        kept = [at for at, name in enumerate(table.columns) if not name.startswith("sd_")]
+        cells = [[row[at] if at < len(row) else "" for at in kept] for row in rows]
+        self.sheet.put_table(0, [table.header[at] for at in kept], cells)
+        if len(kept) < len(table.header):
+            self._take_precision(path)
+
+    def _take_precision(self, path: str) -> None:
+        """The dialog has one σ for all readings, so a file's own serve only if they are alike."""
+        with contextlib.suppress(TrigpointError):
+            rows = api.read(path, angles=self.unit.unit).observations
+            if BEARING[rows.kind].all() and len(set(rows.sd)) == 1:
+                self.sd.setText(f"{rows.sd[0] / ANGLE_UNITS[self.unit.small_unit]:g}")
+                return
+        self.problem.setText(tr("The file's standard deviations were not taken over."))
 
     def _add_heat_map(self) -> None:
         try:

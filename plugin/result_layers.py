@@ -59,6 +59,10 @@ class ResultLayers:
     def _add(self, source: Layer, result: Result, group: QgsLayerTreeGroup, position: int) -> QgsVectorLayer:
         layer = memory_layer(source, crs_of(result.network))
         apply_style(layer, source.style)
+        if source.name == "adjusted_points":  # the project's own layer labels the others
+            labels = layer.labeling().settings()
+            labels.fieldName = 'if("had_position", NULL, "id")'
+            layer.labeling().setSettings(labels)
         layer.setReadOnly(True)
         layer.setCustomProperty(_MARK, source.name)
         layer.setCustomProperty("skipMemoryLayersCheck", 1)  # adjusting makes it again

@@ -101,7 +101,10 @@ class Sheet(QTableWidget):
         self.columns = list(columns)
         self._unit = unit
         self.setHorizontalHeaderLabels([column_titles()[column].replace(" ", "\n") for column in columns])
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("0" * 8))
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.setItemDelegate(_LiveDelegate(self))
         self.itemChanged.connect(self._changed)
 

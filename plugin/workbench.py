@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, QUrl
@@ -76,7 +76,6 @@ class Workbench:
         project = Project(path)
         had_results = bool(self.results.all()) and not self.is_open
         self.close()
-        was_empty = not QgsProject.instance().count()
         project.group()
         self._editor = Editor(project, self._ask_about_observations)
         history = self._editor.history
@@ -87,10 +86,8 @@ class Workbench:
         for layer in (project.points, project.observations):
             self._to_project.add(layer.willBeDeleted, self.close)
         self.may_zoom = zoom
+        map_view.turn_north_up(self.iface, project.blank, project.points)
         if zoom:
-            if was_empty:
-                QgsProject.instance().setCrs(project.crs)
-            map_view.turn_north_up(self.iface.mapCanvas(), project.blank, project.points)
             map_view.zoom_to(self.iface.mapCanvas(), project.points)
             self.iface.setActiveLayer(project.points)
         self.dock.show_project(project.name)
@@ -107,8 +104,6 @@ class Workbench:
                 self.open(path, zoom=False)
             except TrigpointError as error:
                 messages.error(self.iface, error)
-            else:
-                map_view.turn_north_up(self.iface.mapCanvas(), self.project.blank, self.project.points)
 
     def close(self) -> None:
         """The project's own layers stay on the map, with any edits."""

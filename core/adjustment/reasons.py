@@ -33,22 +33,29 @@ def circle_text(network: Network, danger: Danger) -> str:
     )
 
 
-def datum_text(network: Network, defect: Defect) -> str:
-    ids, motions = network.points.ids, listing(defect.names)
-    if len(defect.anchors):
-        template = tr("{points} can still {motions}, being held only at {anchors}")
-    else:
-        template = tr("{points} can {motions}, not being connected to any fixed point")
-    return template.format(
-        points=listing(ids[defect.points]), motions=motions, anchors=listing(ids[defect.anchors])
-    )
+def datum_texts(network: Network, defects: list[Defect]) -> list[tuple[Array, str]]:
+    """For each part that is adrift, its points and what they can do. Plan and height are joined."""
+    parts: dict[bytes, list[Defect]] = {}
+    for defect in defects:
+        parts.setdefault(defect.points.tobytes(), []).append(defect)
+    ids, texts = network.points.ids, []
+    for alike in parts.values():
+        anchors = np.unique(np.concatenate([defect.anchors for defect in alike]))
+        if len(anchors):
+            template = tr("{points} can still {motions}, being held only at {anchors}")
+        else:
+            template = tr("{points} can {motions}, not being connected to any fixed point")
+        motions = tr(" and ").join(name for defect in alike for name in defect.names)
+        names = {"points": listing(ids[alike[0].points]), "anchors": listing(ids[anchors])}
+        texts.append((alike[0].points, template.format(motions=motions, **names)))
+    return texts
 
 
 def no_datum_message(network: Network, defects: list[Defect]) -> str:
     return tr(
         "There is no datum: {parts}. Fix more points, add an observation that stops this (an "
         "azimuth for rotation, a distance for scale), or adjust a free network with --free.",
-        parts=listing((datum_text(network, defect) for defect in defects), 3),
+        parts="; ".join(text for _, text in datum_texts(network, defects)[:3]),
     )
 
 
@@ -66,9 +73,8 @@ class Reasons:
         self.hanging: set[int] = set()
 
     def note_adrift(self, defects: list[Defect]) -> None:
-        for defect in defects:
-            text = tr("no datum: {why}", why=datum_text(self.network, defect))
-            self.special.update(dict.fromkeys(defect.points.tolist(), text))
+        for points, text in datum_texts(self.network, defects):
+            self.special.update(dict.fromkeys(points.tolist(), tr("no datum: {why}", why=text)))
 
     def note_solutions(self, point: int, solutions: Array) -> None:
         listed = "; ".join(

@@ -106,6 +106,14 @@ def _number(line: str, start: int, stop: int, default: float | None = None) -> f
     return default
 
 
+def _heights(line: str) -> tuple[float, float]:
+    """Of instrument and target. Some programs write them a little to the right of their columns."""
+    words = line[99:120].split()
+    if len(words) == 2:
+        return parse_number(words[0]), parse_number(words[1])
+    return _number(line, 99, 106, 0.0), _number(line, 106, 113, 0.0)
+
+
 def _sexagesimal(line: str) -> float:
     return parse_angle(f"{line[76:80].strip()} {line[80:82].strip()} {line[82:90].strip()}", None)
 
@@ -213,9 +221,7 @@ class _Reader:
             value = parse_angle(line[62:76].strip(), DMS)
         else:
             value = math.pi / 2 - _sexagesimal(line) if letter == "Z" else _sexagesimal(line)
-        heights = (0.0, 0.0)
-        if letter in "SVZ":
-            heights = (_number(line, 99, 106, 0.0), _number(line, 106, 113, 0.0))
+        heights = _heights(line) if letter in "SVZ" else (0.0, 0.0)
         ends = names[:1] if AT_ONE_POINT[kind] else names[:2]
         if kind == Kind.ANGLE:
             ends = [names[0], names[2], names[1]]

@@ -55,16 +55,21 @@ def read_network(
         if part.table and part.kind == "settings":
             _read_settings(part.table, builder, stated)
     _set_crs(builder, crs, stated.get("crs"), parts)
-    angles = (angles or stated.get("angles") or "").lower() or None
-    if angles not in (None, *ANGLE_NOTATIONS):
-        raise InputError(tr("unknown angle unit '{unit}'; use deg, gon or dms", unit=angles))
-    if stated.get("angles") or angles:
-        builder.angle_unit = "gon" if angles == "gon" else "deg"
-    axes = axes or stated.get("axes")
-    builder.axes = Axes(axes.lower()) if axes else None
-    own_axes, chosen = builder.axes, builder.settings
+    for unit in filter(None, (angles, stated.get("angles"))):
+        if unit.lower() not in ANGLE_NOTATIONS:
+            raise InputError(tr("unknown angle unit '{unit}'; use deg, gon or dms", unit=unit))
+        builder.angle_unit = builder.angle_unit or ("gon" if unit.lower() == "gon" else "deg")
+    given = (angles and angles.lower(), Axes(axes.lower()) if axes else None)
+    preferred = (
+        given[0] or stated.get("angles", "").lower() or None,
+        given[1] or (Axes(stated["axes"].lower()) if "axes" in stated else None),
+    )
+    builder.axes, chosen = preferred[1], builder.settings
     builder.descriptions += filter(None, [stated.get("description")])
     for part in parts:
+        # How a project shows angles and axes says nothing about a file that is read beside it.
+        beside_project = "format_version" in stated and "|" not in part.name
+        bare_angles, own_axes = given if beside_project else preferred
         if part.kind == "gama":
             read_gama(part.text, part.name, builder)
         elif part.table is None:
@@ -72,7 +77,7 @@ def read_network(
         elif part.kind == "points":
             read_points(part.table, builder, own_axes)
         elif part.kind == "observations":
-            read_observations(part.table, builder, angles)
+            read_observations(part.table, builder, bare_angles)
         elif part.kind == "correlations":
             read_correlations(part.table, builder)
     explicit = {name: getattr(chosen, name) for name in stated if name not in _READING_SETTINGS}

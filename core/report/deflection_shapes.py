@@ -58,9 +58,9 @@ def arrow_shapes(result: DeflectionResult, scale: float) -> Shapes:
     xi, eta, ids, kind, starts = xi[drawn], eta[drawn], ids[drawn], kind[drawn], starts[drawn]
     vertices = _moved(result, starts, scale * np.stack([0 * eta, 0 * xi, eta, xi], axis=1).reshape(-1, 2, 2))
     if len(vertices):
-        size = round_number(max(float(np.hypot(xi, eta).max()), 1.0))
-        corner = vertices.reshape(-1, 2).min(axis=0, keepdims=True)
-        below = _moved(result, corner, scale * size * np.array([[[0, -0.4], [1, -0.4]]]))
+        size = round_number(max(float(np.hypot(xi, eta)[kind == "observed"].max(initial=0)), 1.0))
+        corner = vertices[kind != "difference"].reshape(-1, 2).min(axis=0, keepdims=True)
+        below = _moved(result, corner, scale * size * np.array([[[0, -0.5], [1, -0.5]]]))
         vertices, xi, eta = np.vstack([vertices, below]), np.append(xi, 0.0), np.append(eta, size)
         ids, kind = np.append(ids, [""]), np.append(kind, ["scale"])
     columns = {"id": ids, "kind": kind, "xi": xi, "eta": eta, "total": np.hypot(xi, eta)}

@@ -85,6 +85,7 @@ def point_shapes(result: Result) -> Shapes:
     measured = np.isfinite([stations["sd_xi"], stations["sd_eta"]]).any(axis=0) if stations else []
     astronomic = result.index["stations"][measured] if count_rows(stations) else []
     table["astronomic"] = np.isin(result.index["points"], astronomic)
+    table["had_position"] = np.isfinite(result.network.points.xyz[result.index["points"], 0])
     return Shapes(POINT, table, positions_of(result)[result.index["points"], None])
 
 

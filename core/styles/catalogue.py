@@ -107,7 +107,7 @@ def _arrows() -> str:
         "scale": (tr("Scale"), _INK),
     }
     rules = [
-        Rule(label, f"\"kind\" = '{kind}'", [line(colour, 0.5), arrow_head(colour, 4)], kind != "difference")
+        Rule(label, f"\"kind\" = '{kind}'", [line(colour, 0.5), arrow_head(colour, 3)], kind != "difference")
         for kind, (label, colour) in kinds.items()
     ]
     return document("line", rules, Labels("if(\"kind\" = 'scale', \"total\" || '″', NULL)", _INK, 10, True))

@@ -100,7 +100,7 @@ def document(
 
 def _labelling(settings: Element, labels: Labels) -> None:
     text = SubElement(
-        settings, "text-style", fieldName=labels.expression, isExpression="1", textOpacity="1",
+        settings, "text-style", fieldName=labels.expression, isExpression="1", textOpacity="1", fontWeight="50",
         fontSize=str(labels.size), fontSizeUnit="Point", textColor=_rgba(labels.colour), multilineHeight="1",
     )  # fmt: skip
     SubElement(

@@ -51,11 +51,13 @@ def advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParame
 class Algorithm(QgsProcessingAlgorithm):
     """Subclasses declare parameters and implement `execute`."""
 
+    stores_styles = True
+
     def __init__(self) -> None:
         super().__init__()
         self._sinks: dict[str, str] = {}  # the parameter for each of the core's layers
         self._settings: list[str] = []
-        self._styles: dict[str, str] = {}
+        self.styles: dict[str, str] = {}
         self._outputs: Values = {}
 
     def createInstance(self) -> Algorithm:
@@ -126,7 +128,7 @@ class Algorithm(QgsProcessingAlgorithm):
         from ..layer_io import crs_definition
         from .inputs import layer_sources
 
-        sources: list[Source] = list(self.parameterAsFileList(values, "INPUT", context))
+        sources: list[Source] = [f for f in self.parameterAsFileList(values, "INPUT", context) if f]
         tables, layer_crs = layer_sources(self, values, context)
         if not sources and not tables:
             raise TrigpointError(tr("Give files, or layers of points and observations."))
@@ -190,18 +192,20 @@ class Algorithm(QgsProcessingAlgorithm):
             if sink is not None:
                 if not sink.addFeatures(features_of(layer, result.network), QgsFeatureSink.Flag.FastInsert):
                     raise TrigpointError(tr("{file}: cannot write: {why}", file=destination, why=sink.lastError()))
-                outputs[name], self._styles[destination] = destination, layer.style
+                outputs[name], self.styles[destination] = destination, layer.style
         return result, outputs
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, _feedback: QgsProcessingFeedback) -> Values:
         """Style the outputs. A file keeps its style, so it has it when opened later."""
         from ..layer_io import apply_style
 
-        for destination, style in self._styles.items():
+        for destination, style in self.styles.items():
             layer = QgsProcessingUtils.mapLayerFromString(destination, context)
             if layer is None:
                 continue
             apply_style(layer, style)
+            if not self.stores_styles:
+                continue
             if layer.dataProvider().storageType() == "GPKG":
                 layer.saveStyleToDatabase(layer.name(), "", True, "")
             elif layer.providerType() == "ogr":

@@ -17,6 +17,8 @@ from .base import Algorithm, Values
 
 
 class Import(Algorithm):
+    stores_styles = False  # the project has them already
+
     def name(self) -> str:
         return "import"
 
@@ -38,6 +40,7 @@ class Import(Algorithm):
 
     def execute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
         from ...core.formats.project import write_project
+        from ...core.styles.catalogue import style
 
         read = self.reader(values, context)
         path = self.parameterAsFileOutput(values, "OUTPUT", context)
@@ -56,5 +59,6 @@ class Import(Algorithm):
             outputs[key] = f"{path}|layername={name}"
             details = QgsProcessingContext.LayerDetails(title, context.project(), key)
             details.forceName = True
+            self.styles[outputs[key]] = style(name)
             context.addLayerToLoadOnCompletion(outputs[key], details)
         return outputs

@@ -1,0 +1,58 @@
+# QGIS works only with the system's Python and the system's NumPy, pyproj and shapely.
+SYSTEM_PYTHON ?= /usr/bin/python3
+# The core is tested a second time with this Python and the newest packages.
+PYTHON ?= python3
+SYSTEM := .venv/system
+NEWEST := .venv/newest
+PYTEST_FLAGS ?= -q
+
+.PHONY: demo test lint test-system test-qgis test-newest zip screenshots benchmark packages clean
+
+demo: packages zip
+	$(SYSTEM_PYTHON) tools/run_qgis.py --profile build/demo --use-display tools/demo.py
+
+test: lint test-system test-qgis test-newest
+
+lint: $(NEWEST)/ready
+	$(NEWEST)/bin/ruff check .
+	$(NEWEST)/bin/ruff format --check .
+	$(NEWEST)/bin/flake8 --select QGS --extend-ignore $(QGS_IGNORED) plugin
+	$(NEWEST)/bin/python tools/check_types.py
+
+# These ask for an argument order, attribute access and return checks that are a matter of taste.
+QGS_IGNORED := QGS105,QGS201,QGS202
+
+test-system: $(SYSTEM)/ready
+	$(SYSTEM)/bin/python -m pytest $(PYTEST_FLAGS) tests/core tests/processing
+
+test-qgis: $(SYSTEM)/ready zip
+	$(SYSTEM)/bin/python tools/run_qgis.py tests/desktop/run.py $(PYTEST_FLAGS)
+
+test-newest: $(NEWEST)/ready
+	$(NEWEST)/bin/python -m pytest $(PYTEST_FLAGS) tests/core tests/packaging
+
+zip:
+	$(SYSTEM_PYTHON) tools/build_zip.py
+
+screenshots: $(SYSTEM)/ready zip
+	$(SYSTEM)/bin/python tools/run_qgis.py tools/screenshots.py
+
+benchmark: $(NEWEST)/ready
+	$(NEWEST)/bin/python tools/benchmark.py
+
+packages:
+	@sh tools/install_packages.sh
+
+$(SYSTEM)/ready: Makefile | packages
+	$(SYSTEM_PYTHON) -m venv --system-site-packages $(SYSTEM)
+	$(SYSTEM)/bin/pip install --quiet pytest hypothesis
+	touch $@
+
+$(NEWEST)/ready: Makefile | packages
+	$(PYTHON) -m venv $(NEWEST)
+	$(NEWEST)/bin/pip install --quiet --upgrade numpy scipy pyproj shapely pytest hypothesis \
+		ruff==0.17.8 mypy==2.5.0 flake8-qgis==2.1.0 hatchling
+	touch $@
+
+clean:
+	rm -rf .venv build dist

@@ -1,0 +1,31 @@
+"""Builds dist/trigpoint-VERSION.zip, for QGIS's "Install from ZIP"."""
+
+from __future__ import annotations
+
+import configparser
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+CONTENT = (
+    "__init__.py", "__main__.py", "metadata.txt", "LICENSE", "README.md",
+    "core/**/*.py", "plugin/**/*.py", "plugin/icons/*.svg", "examples/*/*.csv",
+)  # fmt: skip
+
+
+def zip_path() -> Path:
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    return ROOT / "dist" / f"trigpoint-{metadata['general']['version']}.zip"
+
+
+def build(path: Path) -> Path:
+    path.parent.mkdir(exist_ok=True)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for file in sorted(file for pattern in CONTENT for file in ROOT.glob(pattern)):
+            archive.write(file, Path("trigpoint", file.relative_to(ROOT)).as_posix())
+    return path
+
+
+if __name__ == "__main__":
+    print(build(zip_path()).relative_to(ROOT))

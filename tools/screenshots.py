@@ -1,0 +1,127 @@
+"""Makes the manual's pictures by working QGIS as the tests do. Run it with `make screenshots`."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import processing
+import trigpoint
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QImage, QPainter
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QToolBar
+from qgis.utils import iface
+from trigpoint.core import examples
+from trigpoint.core.formats.project import write_project
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.append(str(ROOT / "tests"))
+
+import driver  # noqa: E402
+import survey  # noqa: E402
+
+FOLDER = Path(tempfile.mkdtemp())
+window = iface.mainWindow()
+
+
+def save(name: str, widget: Any = window, over: Any = None) -> None:
+    driver.pause(1)
+    picture = widget.grab().toImage()
+    if over is not None:  # a dialog, where it stands on the screen
+        painter = QPainter(picture)
+        frame = over.geometry().translated(-widget.geometry().topLeft())
+        painter.drawImage(frame.topLeft(), over.grab().toImage())
+        painter.drawRect(frame)
+        painter.end()
+    few_colours = picture.convertToFormat(QImage.Format.Format_RGB16)
+    few_colours.save(str(ROOT / "docs" / "images" / f"{name}.png"), "PNG", 0)
+
+
+def save_and_close(name: str) -> Any:
+    def fill(dialog: Any) -> None:
+        save(name, dialog)
+        dialog.reject()
+
+    return fill
+
+
+def open_project(user: Any, name: str, *sources: Any, **options: Any) -> None:
+    driver.clear_everything()
+    write_project(trigpoint.read(*sources, **options), FOLDER / f"{name}.gpkg")
+    user.bench.open(str(FOLDER / f"{name}.gpkg"))
+    user.adjust()
+
+
+def starting(user: Any) -> None:
+    def fill(dialog: Any) -> None:
+        driver.choose(dialog.source, "example")
+        driver.choose(dialog.example, "steinhaus")
+        driver.type_into(dialog.file.lineEdit(), "steinhaus.gpkg")
+        save_and_close("new-project")(dialog)
+
+    driver.with_dialog(lambda: user.tool("new"), fill)
+    open_project(user, "steinhaus", *examples.files("steinhaus"))
+    save("steinhaus")
+
+
+def resecting(user: Any) -> None:
+    open_project(user, "control", *(f for f in examples.files("steinhaus") if f.stem != "observations"))
+    iface.messageBar().clearWidgets()
+    user.canvas.zoomByFactor(1.5)
+    user.project.points.selectAll()
+    user.tool("resect")
+    dialog = user.bench.resection
+    dialog.setGeometry(720, 150, 670, 600)
+    dialog.load_file(str(examples.files("steinhaus")[0]))
+    user.dock.hide()
+    driver.pause(0.5)
+    user.canvas.setCenter(user.canvas.getCoordinateTransform().toMapCoordinates(800, 380))
+    user.canvas.refresh()
+    save("resection", over=dialog)
+    driver.press(dialog.heat)
+    dialog.reject()
+    user.canvas.zoomToFullExtent()
+    save("precision-map")
+    user.dock.show()
+
+
+def editing(user: Any) -> None:
+    network = survey.grid(4, seed=3).give_approximations()
+    network.rows[40]["value"] += 20 * network.rows[40]["sd"]
+    open_project(user, "simulated", *network.tables(), angles="gon")
+    driver.click_cell(user.dock.residuals, 0)
+    driver.pause(1.5)
+    save("suspect")
+    user.tool("edit_point")
+    driver.with_dialog(lambda: user.click(user.at("1/1")), save_and_close("point"))
+    user.tool("book")
+    driver.with_dialog(lambda: user.click(user.at("1/1")), save_and_close("field-book"))
+    user.tool("draw")
+    user.click(user.at("0/0"))
+    driver.with_dialog(lambda: user.click(user.at("2/1")), save_and_close("observation"))
+
+
+def deflections(user: Any) -> None:
+    driver.clear_everything()
+    user.dock.hide()
+    values: dict[str, Any] = {"INPUT": list(map(str, examples.files("deflections"))), "GEOID": "EGM96"}
+    values.update({f"OUTPUT_{name}": "TEMPORARY_OUTPUT" for name in ("STATIONS", "ARROWS", "ELLIPSES", "CONTOURS")})
+    processing.runAndLoadResults("trigpoint:deflections", values)
+    driver.pause(0.3)
+    QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))
+    user.canvas.zoomToFullExtent()
+    save("deflections")
+
+
+for panel in window.findChildren(QDockWidget):
+    panel.setVisible(panel.objectName() == "Layers")
+for bar in window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+    bar.setVisible(bar.objectName() in ("mMapNavToolBar", "mSelectionToolBar", "TrigpointToolbar"))
+window.resize(1400, 820)
+QApplication.processEvents()
+surveyor = driver.Surveyor()
+for flow in (starting, resecting, editing, deflections):
+    flow(surveyor)
