@@ -113,7 +113,16 @@ def _parser() -> argparse.ArgumentParser:
         _add_model,
         _add_output,
     )
-    command("deflections", tr("derive deflections of the vertical and the geoid"), _solve, _add_input, _add_model, _add_testing, _add_levelling, _add_output)
+    command(
+        "deflections",
+        tr("derive deflections of the vertical and the geoid"),
+        _solve,
+        _add_input,
+        _add_model,
+        _add_testing,
+        _add_levelling,
+        _add_output,
+    )
     importing = command(
         "import",
         tr("make a project for QGIS from files"),

@@ -44,10 +44,17 @@ class Adjusting:
         self._magnification: float | None = None  # once the user has chosen one
         dock = bench.dock
         dock.points.picked.connect(self._flash_point)
-        dock.points.opened.connect(lambda point: bench.edit_point(self._shown.network.points.ids[point]))
-        for view, button, enabled in ((dock.residuals, dock.switch_off, False), (dock.unused, dock.switch_on, True)):
+        dock.points.opened.connect(
+            lambda point: bench.edit_point(self._shown.network.points.ids[point])
+        )
+        for view, button, enabled in (
+            (dock.residuals, dock.switch_off, False),
+            (dock.unused, dock.switch_on, True),
+        ):
             view.picked.connect(self._flash_observation)
-            button.clicked.connect(lambda _checked, v=view, e=enabled: self._switch(v.selected_keys(), e))
+            button.clicked.connect(
+                lambda _checked, v=view, e=enabled: self._switch(v.selected_keys(), e)
+            )
         dock.scale.changed.connect(self._rescale)
 
     @property
@@ -90,7 +97,9 @@ class Adjusting:
             drawn = [Drawn.of(layer, result) for layer in adjustment_layers(result, factor)]
             return _Outcome(result, drawn, Listings.of(result), factor, revision)
 
-        self._bench.run(tr("Adjusting {project}", project=project.name), work, self._show, self._fail)
+        self._bench.run(
+            tr("Adjusting {project}", project=project.name), work, self._show, self._fail
+        )
 
     def _fail(self, error: TrigpointError) -> None:
         self._dock.show_failure(str(error))
@@ -99,7 +108,9 @@ class Adjusting:
     def _show(self, outcome: _Outcome) -> None:
         bench, first = self._bench, self.result is None
         self.result, self.stale = outcome.result, False
-        bench.results.show(outcome.result, outcome.drawn, bench.project.group(), bench.project.points)
+        bench.results.show(
+            outcome.result, outcome.drawn, bench.project.group(), bench.project.points
+        )
         bench.results.mark(stale=False)
         self._dock.show_result(outcome.result, outcome.listings, outcome.magnification)
         if outcome.revision != self._revision:
@@ -111,7 +122,11 @@ class Adjusting:
 
     def _rescale(self, factor: float) -> None:
         bench, self._magnification = self._bench, factor
-        ellipses = [layer for layer in adjustment_layers(self._shown, factor) if "magnification" in layer.shapes.columns]
+        ellipses = [
+            layer
+            for layer in adjustment_layers(self._shown, factor)
+            if "magnification" in layer.shapes.columns
+        ]
         drawn = [Drawn.of(layer, self._shown) for layer in ellipses]
         bench.results.show(self._shown, drawn, bench.project.group(), bench.project.points)
 

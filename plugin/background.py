@@ -20,7 +20,9 @@ class CancelledError(Exception):
     """Raised inside the work, at its next report of progress."""
 
 
-def in_own_thread(work: Callable[[Progress], Value], report: Progress, cancelled: Callable[[], bool]) -> Value:
+def in_own_thread(
+    work: Callable[[Progress], Value], report: Progress, cancelled: Callable[[], bool]
+) -> Value:
     """Run `work` in a Python thread, and wait for it.
 
     A thread of Qt's pool loses its Python state between tasks, and pyproj then reaches for a
@@ -37,7 +39,11 @@ def in_own_thread(work: Callable[[Progress], Value], report: Progress, cancelled
         try:
             outcome["value"] = work(progress)
         except BaseException as error:
-            outcome["error"] = error.with_traceback(None) if isinstance(error, (TrigpointError, CancelledError)) else error
+            outcome["error"] = (
+                error.with_traceback(None)
+                if isinstance(error, (TrigpointError, CancelledError))
+                else error
+            )
 
     thread = threading.Thread(target=run, name="trigpoint")
     thread.start()
@@ -78,8 +84,12 @@ class Job(QgsTask):
         except TrigpointError as error:
             self._error = error
         except Exception as error:
-            QgsMessageLog.logMessage(traceback.format_exc(), "Trigpoint", Qgis.MessageLevel.Critical)
-            self._error = TrigpointError(tr("Trigpoint failed: {why}. The log has details.", why=repr(error)))
+            QgsMessageLog.logMessage(
+                traceback.format_exc(), "Trigpoint", Qgis.MessageLevel.Critical
+            )
+            self._error = TrigpointError(
+                tr("Trigpoint failed: {why}. The log has details.", why=repr(error))
+            )
         return not self.isCanceled()
 
     def finished(self, completed: bool) -> None:

@@ -30,10 +30,30 @@ class Commands:
         for name, picture, text, tool in (
             ("add_point", "add-point", tr("Add a point"), map_tools.AddPoint),
             ("move_point", "move-point", tr("Move a point"), map_tools.MovePoint),
-            ("edit_point", "edit-point", tr("Rename, fix, free or delete a point"), map_tools.EditPoint),
-            ("draw", "draw-observation", tr("Draw an observation from station to target"), map_tools.DrawObservation),
-            ("switch", "switch-observation", tr("Switch an observation off or on"), map_tools.SwitchObservation),
-            ("book", "mActionOpenTable", tr("Open a station's field book"), map_tools.OpenFieldBook),
+            (
+                "edit_point",
+                "edit-point",
+                tr("Rename, fix, free or delete a point"),
+                map_tools.EditPoint,
+            ),
+            (
+                "draw",
+                "draw-observation",
+                tr("Draw an observation from station to target"),
+                map_tools.DrawObservation,
+            ),
+            (
+                "switch",
+                "switch-observation",
+                tr("Switch an observation off or on"),
+                map_tools.SwitchObservation,
+            ),
+            (
+                "book",
+                "mActionOpenTable",
+                tr("Open a station's field book"),
+                map_tools.OpenFieldBook,
+            ),
         ):
             self._add_tool(name, picture, text, tool(bench))
         separate()

@@ -31,7 +31,10 @@ from .messages import plain_label
 
 _MOST_ROWS = 50_000
 _BANNER = "padding: 6px; color: #1c2530; background: {}; border-left: 4px solid {}"
-_GOOD, _BAD, _NEUTRAL = (_BANNER.format(*pair) for pair in (("#e8f5ee", "#0a7d4f"), ("#fff4e5", "#e67e00"), ("#eceff2", "#8c96a0")))
+_GOOD, _BAD, _NEUTRAL = (
+    _BANNER.format(*pair)
+    for pair in (("#e8f5ee", "#0a7d4f"), ("#fff4e5", "#e67e00"), ("#eceff2", "#8c96a0"))
+)
 
 
 @dataclass
@@ -45,14 +48,19 @@ class Listings:
     @classmethod
     def of(cls, result: Result) -> Listings:
         table = result.tables["observations"]
-        worst = np.argsort(-np.abs(np.nan_to_num(table["normalised_residual"])), kind="stable")[:_MOST_ROWS]
+        worst = np.argsort(-np.abs(np.nan_to_num(table["normalised_residual"])), kind="stable")[
+            :_MOST_ROWS
+        ]
         residuals = presentation.observation_listing(result, worst, brief=True)
         cells = residuals.columns
         front = [*list(cells)[: residuals.text_columns], "w", "v", tr("σ, v in"), "r"]
         residuals.columns = {**{key: cells[key] for key in front if key in cells}, **cells}
         residuals.columns.pop(tr("Line"), None)
         return cls(
-            (presentation.point_listing(result, _MOST_ROWS), result.index["points"][presentation.point_order(result)]),
+            (
+                presentation.point_listing(result, _MOST_ROWS),
+                result.index["points"][presentation.point_order(result)],
+            ),
             (residuals, result.index["observations"][worst]),
             (presentation.unused_listing(result, _MOST_ROWS), result.index["unused"]),
         )
@@ -100,7 +108,12 @@ class Dock(QgsDockWidget):
         self.tabs.setTabText(3, tr("Summary"))
         for view in (self.points, self.residuals, self.unused):
             view.display(Listing("", {}), ())
-        self._say(tr("Not adjusted yet.") if name else tr("Start a project or open one, with the buttons above."), _NEUTRAL)
+        self._say(
+            tr("Not adjusted yet.")
+            if name
+            else tr("Start a project or open one, with the buttons above."),
+            _NEUTRAL,
+        )
 
     def show_running(self, running: bool) -> None:
         self.progress.setValue(0)
@@ -123,7 +136,9 @@ class Dock(QgsDockWidget):
             self.tabs.setCurrentIndex(1)
 
     def show_stale(self) -> None:
-        self._say(tr("The network has changed, and these results are stale. Press Adjust."), _NEUTRAL)
+        self._say(
+            tr("The network has changed, and these results are stale. Press Adjust."), _NEUTRAL
+        )
 
     def show_failure(self, message: str) -> None:
         self._say(message, _BAD)

@@ -24,7 +24,10 @@ def stored_rows(network: Network) -> tuple[list[Row], list[Row]]:
     """A network's points and observations as a project stores them, with their `geometry`."""
     points, observations = (
         [dict(zip(("geometry", *TABLES[name]), row)) for row in rows]
-        for name, rows in (("points", point_rows(network)), ("observations", observation_rows(network)))
+        for name, rows in (
+            ("points", point_rows(network)),
+            ("observations", observation_rows(network)),
+        )
     )
     for row in points + observations:
         row["geometry"] = geometry_of(row["geometry"])
@@ -43,7 +46,12 @@ class Editor:
         self._rerouted: set[int] = set()
         self._connections = Connections()
         points, observations = project.points, project.observations
-        for signal in (points.featureAdded, points.featureDeleted, points.geometryChanged, points.attributeValueChanged):
+        for signal in (
+            points.featureAdded,
+            points.featureDeleted,
+            points.geometryChanged,
+            points.attributeValueChanged,
+        ):
             self._connections.add(signal, lambda fid, *_: self._touched.add(fid))
         self._connections.add(observations.featureAdded, lambda fid: self._rerouted.add(fid))
         self._connections.add(observations.attributeValueChanged, self._note_rerouting)
@@ -58,8 +66,14 @@ class Editor:
     def put_point(self, fid: int | None, values: Mapping[str, Any], text: str) -> None:
         """Add a point, or change the given values of one. `geometry` may be among them."""
         name = values.get("id")
-        if "id" in values and (not name or any(n == name and f != fid for f, n in self._names.items())):
-            raise TrigpointError(tr("There is a point {id} already.", id=name) if name else tr("A point needs a name."))
+        if "id" in values and (
+            not name or any(n == name and f != fid for f, n in self._names.items())
+        ):
+            raise TrigpointError(
+                tr("There is a point {id} already.", id=name)
+                if name
+                else tr("A point needs a name.")
+            )
         with self.history.step(text):
             self._put(self.project.points, fid, values)
             self._follow_points()
@@ -71,7 +85,9 @@ class Editor:
             return False
         with self.history.step(tr("Delete {points}", points=listing(names, 3))):
             points = self.project.points
-            points.deleteFeatures([feature.id() for feature in points.getFeatures(among(["id"], names))])
+            points.deleteFeatures(
+                [feature.id() for feature in points.getFeatures(among(["id"], names))]
+            )
             if with_them:
                 self.project.observations.deleteFeatures([feature.id() for feature in observations])
             self._redraw(self.project.observations_of(names))
@@ -92,7 +108,9 @@ class Editor:
             layer.deleteFeatures(list(deleted))
             named = {}
             for fid, values in rows:
-                self._put(layer, fid, {key: value for key, value in values.items() if key != "geometry"})
+                self._put(
+                    layer, fid, {key: value for key, value in values.items() if key != "geometry"}
+                )
                 named.update(dict.fromkeys(filter(None, map(values.get, ENDS))))
             known = set(self.project.point_ids())
             for name in named:
@@ -108,26 +126,37 @@ class Editor:
         self.put_observations(text, [(fid, {"enabled": enabled}) for fid in fids])
 
     def _put(self, layer: QgsVectorLayer, fid: int | None, values: Mapping[str, Any]) -> None:
-        attributes = {layer.fields().indexOf(key): value for key, value in values.items() if key != "geometry"}
+        attributes = {
+            layer.fields().indexOf(key): value for key, value in values.items() if key != "geometry"
+        }
         if fid is None:
             feature = QgsFeature(layer.fields())
-            feature.setAttributes([attributes.get(index) for index in range(layer.fields().count())])
+            feature.setAttributes(
+                [attributes.get(index) for index in range(layer.fields().count())]
+            )
             feature.setGeometry(values.get("geometry", QgsGeometry()))
             done = layer.addFeature(feature)
         else:
-            done = all(layer.changeAttributeValue(fid, index, value) for index, value in attributes.items())
+            done = all(
+                layer.changeAttributeValue(fid, index, value) for index, value in attributes.items()
+            )
             done &= "geometry" not in values or layer.changeGeometry(fid, values["geometry"])
         if not done:
             raise TrigpointError(tr("The layer {name} cannot be edited.", name=layer.name()))
 
     def _read_names(self) -> None:
-        self._names = {feature.id(): plain(feature["id"]) for feature in self.project.points.getFeatures()}
+        self._names = {
+            feature.id(): plain(feature["id"]) for feature in self.project.points.getFeatures()
+        }
         self._touched.clear()
         self._rerouted.clear()
 
     def _present_names(self) -> dict[int, str]:
         request = QgsFeatureRequest().setFilterFids(list(self._touched))
-        return {feature.id(): plain(feature["id"]) for feature in self.project.points.getFeatures(request)}
+        return {
+            feature.id(): plain(feature["id"])
+            for feature in self.project.points.getFeatures(request)
+        }
 
     def _catch_up(self) -> None:
         for fid in self._touched:
@@ -142,7 +171,11 @@ class Editor:
 
     def _follow_foreign(self, layer: QgsVectorLayer) -> None:
         if layer is self.project.points:
-            gone = [self._names[fid] for fid in self._touched - set(self._present_names()) if self._names.get(fid)]
+            gone = [
+                self._names[fid]
+                for fid in self._touched - set(self._present_names())
+                if self._names.get(fid)
+            ]
             gone = [name for name in gone if self.project.point(name) is None]
             orphans = self.project.observations_of(gone)
             if orphans and self._ask(gone, len(orphans), False):
@@ -163,15 +196,23 @@ class Editor:
             if old and present.get(fid) and present[fid] != old and not {old, present[fid]} & others
         }
         for feature in self.project.observations_of(renamed):
-            self._put(layer, feature.id(), {end: renamed[feature[end]] for end in ENDS if plain(feature[end]) in renamed})
-        self._redraw(self.project.observations_of(filter(None, {*before.values(), *present.values()})))
+            self._put(
+                layer,
+                feature.id(),
+                {end: renamed[feature[end]] for end in ENDS if plain(feature[end]) in renamed},
+            )
+        self._redraw(
+            self.project.observations_of(filter(None, {*before.values(), *present.values()}))
+        )
 
     def _redraw_rerouted(self) -> None:
         request = QgsFeatureRequest().setFilterFids(list(self._rerouted))
         self._redraw(list(self.project.observations.getFeatures(request)))
 
     def _redraw_in_a_step(self, fids: list[int]) -> None:
-        features = list(self.project.observations.getFeatures(QgsFeatureRequest().setFilterFids(fids)))
+        features = list(
+            self.project.observations.getFeatures(QgsFeatureRequest().setFilterFids(fids))
+        )
         if self._wrong_lines(features):
             with self.history.step(tr("Redraw sight lines")):
                 self._redraw(features)
@@ -193,7 +234,9 @@ class Editor:
             station, target, backsight = map(where.get, ends[feature.id()])
             line = QgsGeometry()
             if station is not None and target is not None:
-                line = QgsGeometry.fromPolylineXY([p for p in (backsight, station, target) if p is not None])
+                line = QgsGeometry.fromPolylineXY(
+                    [p for p in (backsight, station, target) if p is not None]
+                )
             if line.asWkb() != feature.geometry().asWkb():
                 lines[feature.id()] = line
         return lines

@@ -17,7 +17,15 @@ from .messages import plain_label
 from .project import Row, row_of
 from .sheet import ANGLE_COLUMNS, AngleUnitBox, Sheet, typed_table
 
-MEASURES = ("direction", "zenith", "slope_distance", "distance", "height_difference", "angle", "azimuth")
+MEASURES = (
+    "direction",
+    "zenith",
+    "slope_distance",
+    "distance",
+    "height_difference",
+    "angle",
+    "azimuth",
+)
 _HEIGHTS = ("instrument_height", "target_height")
 COLUMNS = ("target", *MEASURES[:5], *_HEIGHTS, "set", "face", "backsight", *MEASURES[5:])
 # What a measure takes from the rest of its row, besides the target.
@@ -40,7 +48,9 @@ def _value_text(row: Row, angle_unit: str) -> str:
     angular = row["type"] in ANGLE_COLUMNS
     try:
         unit = unit_name(row["unit"] or (angle_unit if angular else "m"), angular)
-        value = parse_angle(repr(row["value"]), unit) if angular else row["value"] * LENGTH_UNITS[unit]
+        value = (
+            parse_angle(repr(row["value"]), unit) if angular else row["value"] * LENGTH_UNITS[unit]
+        )
     except ValueError:  # adjusting will name the fault
         return cell_text(row["value"])
     if angular and angle_unit != "gon":
@@ -54,7 +64,11 @@ def _pointings(rows: list[Row], angle_unit: str) -> list[_Pointing]:
         kind = row["type"]
         cells = {name: cell_text(row[name]) for name in ("target", *_CONTEXT[kind])}
         last = pointings[-1] if pointings else None
-        if not last or kind in last.fids or any(last.cells.get(k, text) != text for k, text in cells.items()):
+        if (
+            not last
+            or kind in last.fids
+            or any(last.cells.get(k, text) != text for k, text in cells.items())
+        ):
             pointings.append(_Pointing())
         pointings[-1].cells.update({**cells, kind: _value_text(row, angle_unit)})
         pointings[-1].fids[kind] = row["fid"]
@@ -79,14 +93,22 @@ class FieldBook(Form):
         self.sheet.setCurrentCell(len(self._before), 0)
         self.sheet.refused.connect(self.problem.setText)
         self.body.addWidget(self.sheet)
-        self.body.addWidget(plain_label(tr("Paste from a spreadsheet with Ctrl+V, with or without a header row. Lengths are in metres.")))
+        self.body.addWidget(
+            plain_label(
+                tr(
+                    "Paste from a spreadsheet with Ctrl+V, with or without a header row. Lengths are in metres."
+                )
+            )
+        )
         self.unit.currentIndexChanged.connect(self._label_sd)
         self._label_sd()
         self.resize(1150, 480)
         self.sheet.setFocus()
 
     def _label_sd(self) -> None:
-        self.fields.labelForField(self.sd_angle).setText(tr("σ of new angles [{unit}]", unit=self.unit.small_symbol))
+        self.fields.labelForField(self.sd_angle).setText(
+            tr("σ of new angles [{unit}]", unit=self.unit.small_symbol)
+        )
 
     def apply(self) -> None:
         """Only what was touched is written, so nothing else is rounded or reset."""
@@ -96,39 +118,63 @@ class FieldBook(Form):
         for number, (row, old) in enumerate(zip(rows, before), 1):
             changed = {name for name in COLUMNS if row.get(name, "") != old.cells.get(name, "")}
             deleted += [fid for kind, fid in old.fids.items() if kind not in row]
-            fresh = [kind for kind in MEASURES if kind in row and (kind in changed or ("face" in changed and "face" in _CONTEXT[kind]))]
+            fresh = [
+                kind
+                for kind in MEASURES
+                if kind in row
+                and (kind in changed or ("face" in changed and "face" in _CONTEXT[kind]))
+            ]
             if self.unit.unit != self._shown_in and set(fresh) & set(ANGLE_COLUMNS) - changed:
-                raise TrigpointError(tr("Row {number}: change its face in the book's own unit.", number=number))
+                raise TrigpointError(
+                    tr("Row {number}: change its face in the book's own unit.", number=number)
+                )
             typed.append(self._typed_row(row, fresh, changed))
             changes.append(changed)
         network = read_network([typed_table(self.windowTitle(), typed, self.unit)])
-        stored = {(int(line) - 1, values["type"]): values for line, values in zip(network.observations.line, stored_rows(network)[1])}
+        stored = {
+            (int(line) - 1, values["type"]): values
+            for line, values in zip(network.observations.line, stored_rows(network)[1])
+        }
         edits: list[tuple[int | None, Row]] = []
         for number, (row, old, changed) in enumerate(zip(rows, before, changes)):
             for kind in (kind for kind in MEASURES if kind in row):
-                values = self._values(kind, row, stored.get((number, kind)), kind in old.fids, changed)
+                values = self._values(
+                    kind, row, stored.get((number, kind)), kind in old.fids, changed
+                )
                 edits += [(old.fids.get(kind), values)] if values else []
         if edits or deleted:
             self._editor.put_observations(self.windowTitle(), edits, deleted)
 
-    def _typed_row(self, row: dict[str, str], fresh: list[str], changed: set[str]) -> dict[str, str]:
+    def _typed_row(
+        self, row: dict[str, str], fresh: list[str], changed: set[str]
+    ) -> dict[str, str]:
         """For the reader to check. A value that stays as it is goes in as a planned one."""
         if not changed or not set(row) & set(MEASURES):
             return {}
         typed = {**row, "station": self._station}
         for kind in set(row) & set(MEASURES):
             typed[kind] = row[kind] if kind in fresh else "?"
-            typed[f"sd_{kind}"] = (self.sd_angle if kind in ANGLE_COLUMNS else self.sd_length).text()
+            typed[f"sd_{kind}"] = (
+                self.sd_angle if kind in ANGLE_COLUMNS else self.sd_length
+            ).text()
         return typed
 
     @staticmethod
-    def _values(kind: str, row: dict[str, str], stored: Row | None, exists: bool, changed: set[str]) -> Row:
+    def _values(
+        kind: str, row: dict[str, str], stored: Row | None, exists: bool, changed: set[str]
+    ) -> Row:
         if stored is None:
             return {}
         stored = {**stored, "set": row.get("set") if kind == "direction" else None}
         if not exists:
             # A height difference that is booked beside a sight is taken from mark to mark.
-            return {**stored, **dict.fromkeys(_HEIGHTS)} if "target_height" not in _CONTEXT[kind] or kind == "height_difference" else stored
+            return (
+                {**stored, **dict.fromkeys(_HEIGHTS)}
+                if "target_height" not in _CONTEXT[kind] or kind == "height_difference"
+                else stored
+            )
         keys = [name for name in ("target", *_CONTEXT[kind]) if name in changed]
         revalued = kind in changed or "face" in keys
-        return {key: stored[key] for key in [*keys, *(("value", "unit", "face") if revalued else ())]}
+        return {
+            key: stored[key] for key in [*keys, *(("value", "unit", "face") if revalued else ())]
+        }

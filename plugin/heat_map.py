@@ -33,7 +33,9 @@ def heat_map(network: Network, sd: float, title: str) -> QgsRasterLayer:
     millimetres = np.minimum(1000 * errors, 1e9).astype(np.float32)
     rows, columns = millimetres.shape
     path, kind = QgsProcessingUtils.generateTempFilename("resection.tif"), Qgis.DataType.Float32
-    raster = QgsRasterFileWriter(path).createOneBandRaster(kind, columns, rows, QgsRectangle(*bounds), crs_of(network))
+    raster = QgsRasterFileWriter(path).createOneBandRaster(
+        kind, columns, rows, QgsRectangle(*bounds), crs_of(network)
+    )
     block = QgsRasterBlock(kind, columns, rows)
     block.setData(QByteArray(millimetres.tobytes()))
     if raster is None or not raster.writeBlock(block, 1, 0, 0):
@@ -56,7 +58,12 @@ def _renderer(layer: QgsRasterLayer, best: float) -> QgsSingleBandPseudoColorRen
     ramp = QgsColorRampShader()
     ramp.setColorRampType(QgsColorRampShader.Type.Discrete)
     classes = zip([*limits[1:], float("inf")], _COLOURS, labels)
-    ramp.setColorRampItemList([QgsColorRampShader.ColorRampItem(limit, QColor(colour), label) for limit, colour, label in classes])
+    ramp.setColorRampItemList(
+        [
+            QgsColorRampShader.ColorRampItem(limit, QColor(colour), label)
+            for limit, colour, label in classes
+        ]
+    )
     shader = QgsRasterShader()
     shader.setRasterShaderFunction(ramp)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)

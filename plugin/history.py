@@ -40,7 +40,12 @@ class History(QObject):
     saved = pyqtSignal()
     failed = pyqtSignal(str)
 
-    def __init__(self, first: QgsVectorLayer, second: QgsVectorLayer, follow: Callable[[QgsVectorLayer], None]) -> None:
+    def __init__(
+        self,
+        first: QgsVectorLayer,
+        second: QgsVectorLayer,
+        follow: Callable[[QgsVectorLayer], None],
+    ) -> None:
         """`follow` is called within the other layer's half of a step that QGIS's own tools made."""
         super().__init__()
         self._layers = (first, second)
@@ -110,7 +115,9 @@ class History(QObject):
         stack, twin = layer.undoStack(), other.undoStack()
         if layer.isEditCommandActive() or not stack.count():
             return
-        if index == stack.count() and (twin.count() < index or twin.text(index - 1) != stack.text(index - 1)):
+        if index == stack.count() and (
+            twin.count() < index or twin.text(index - 1) != stack.text(index - 1)
+        ):
             self._mirror(layer, other)  # an edit that came without begin and end
             return
         with self._alone():

@@ -96,7 +96,9 @@ def table_of(
         if point:
             values += [point.x(), point.y(), point.z()][: 2 + with_z]
         rows.append((feature.id(), [cell_text(value) for value in values]))
-    return Table(f"|{name}", header, rows, crs=crs_definition(source.sourceCrs()) if located else None)
+    return Table(
+        f"|{name}", header, rows, crs=crs_definition(source.sourceCrs()) if located else None
+    )
 
 
 def geometry_of(wkb: bytes | None) -> QgsGeometry:
@@ -110,7 +112,9 @@ def features_of(layer: Layer, network: Network) -> list[QgsFeature]:
     columns = []
     for column in layer.shapes.columns.values():
         values = column.tolist()
-        columns.append([v if v - v == 0 else None for v in values] if column.dtype.kind == "f" else values)
+        columns.append(
+            [v if v - v == 0 else None for v in values] if column.dtype.kind == "f" else values
+        )
     features = []
     for wkb, attributes in zip(layer.shapes.well_known_binary(network), zip(*columns)):
         features.append(QgsFeature())
@@ -128,8 +132,13 @@ def layer_options() -> QgsVectorLayer.LayerOptions:
 
 def memory_layer(layer: Layer, crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
     """Empty, with the fields of `layer`."""
-    fields = (f"field={name}:{_FIELD_TYPES[column.dtype.kind]}" for name, column in layer.shapes.columns.items())
-    made = QgsVectorLayer(f"{layer.shapes.geometry}?{'&'.join(fields)}", layer.title, "memory", layer_options())
+    fields = (
+        f"field={name}:{_FIELD_TYPES[column.dtype.kind]}"
+        for name, column in layer.shapes.columns.items()
+    )
+    made = QgsVectorLayer(
+        f"{layer.shapes.geometry}?{'&'.join(fields)}", layer.title, "memory", layer_options()
+    )
     made.setCrs(crs)
     return made
 
@@ -146,9 +155,16 @@ def apply_style(layer: QgsVectorLayer, style: str) -> None:
     layer.triggerRepaint()
 
 
-def known_points(source: QgsFeatureSource, features: Iterable[QgsFeature] | None, id_field: str, height_field: str = "") -> Table:
+def known_points(
+    source: QgsFeatureSource,
+    features: Iterable[QgsFeature] | None,
+    id_field: str,
+    height_field: str = "",
+) -> Table:
     """Any layer's points as fixed ones. With no `id_field` they are named by feature id."""
-    mapping = {column: field for column, field in (("id", id_field), ("height", height_field)) if field}
+    mapping = {
+        column: field for column, field in (("id", id_field), ("height", height_field)) if field
+    }
     table = table_of(source, features, mapping)
     header = [*table.header, "fixed", *([] if id_field else ["id"])]
     rows = []
@@ -160,7 +176,7 @@ def known_points(source: QgsFeatureSource, features: Iterable[QgsFeature] | None
     return Table(table.name, header, rows, crs=table.crs)
 
 
-def guess_id_field(layer: QgsVectorLayer) -> str:
+def guess_id_field(layer: QgsFeatureSource) -> str:
     """The field that most likely names the points; empty if there is none."""
     by_name = {name.lower(): name for name in layer.fields().names()}
     usual = (by_name[name] for name in ("id", "name", "point", "number", "nr") if name in by_name)

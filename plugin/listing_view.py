@@ -36,7 +36,11 @@ class _Model(QAbstractTableModel):
 
     def show(self, listing: Listing) -> None:
         self.beginResetModel()
-        self.listing, self.headings, self.cells = listing, list(listing.columns), list(listing.columns.values())
+        self.listing, self.headings, self.cells = (
+            listing,
+            list(listing.columns),
+            list(listing.columns.values()),
+        )
         self.order = list(range(len(self.cells[0]) if self.cells else 0))
         self.endResetModel()
 
@@ -46,7 +50,9 @@ class _Model(QAbstractTableModel):
     def columnCount(self, _parent: QModelIndex | None = None) -> int:
         return len(self.cells)
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
+    ) -> Any:
         horizontal = orientation == Qt.Orientation.Horizontal and section < len(self.headings)
         return self.headings[section] if horizontal and role == _Role.DisplayRole else None
 
@@ -97,14 +103,22 @@ class ListingView(QTableView):
     def display(self, listing: Listing, keys: Sequence[int]) -> None:
         """The order that the user has chosen stays."""
         header = self.horizontalHeader()
-        sorted_by = self._model.headerData(header.sortIndicatorSection(), Qt.Orientation.Horizontal) if header.sortIndicatorSection() >= 0 else None
+        sorted_by = (
+            self._model.headerData(header.sortIndicatorSection(), Qt.Orientation.Horizontal)
+            if header.sortIndicatorSection() >= 0
+            else None
+        )
         self._keys = keys
         self._model.show(listing)
         headings = self._model.headings
-        self.sortByColumn(headings.index(sorted_by) if sorted_by in headings else -1, header.sortIndicatorOrder())
+        self.sortByColumn(
+            headings.index(sorted_by) if sorted_by in headings else -1, header.sortIndicatorOrder()
+        )
         measure = self.fontMetrics().horizontalAdvance
         for column, (heading, cells) in enumerate(listing.columns.items()):
-            self.setColumnWidth(column, max(measure(heading) + 22, measure(max(cells, key=len)) + 14))
+            self.setColumnWidth(
+                column, max(measure(heading) + 22, measure(max(cells, key=len)) + 14)
+            )
 
     def key(self, row: int) -> int:
         return int(self._keys[self._model.order[row]])

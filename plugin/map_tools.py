@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Callable
 
-from qgis.core import QgsCsException, QgsFeature, QgsGeometry, QgsPointXY, QgsRectangle, QgsVectorLayer, QgsWkbTypes
+from qgis.core import (
+    QgsCsException,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsRectangle,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 from qgis.gui import QgsMapMouseEvent, QgsMapTool, QgsRubberBand, QgsVertexMarker
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QCursor, QKeyEvent
@@ -57,11 +65,15 @@ class NetworkTool(QgsMapTool):
         self.let_go()
         super().deactivate()
 
-    def near(self, layer: QgsVectorLayer, place: QgsPointXY) -> list[tuple[float, QgsFeature, QgsGeometry]]:
+    def near(
+        self, layer: QgsVectorLayer, place: QgsPointXY
+    ) -> list[tuple[float, QgsFeature, QgsGeometry]]:
         """The layer's features within reach, nearest first, with their geometry on the map."""
         settings = self.canvas().mapSettings()
         reach = _REACH * settings.mapUnitsPerPixel()
-        box = QgsRectangle(place.x() - reach, place.y() - reach, place.x() + reach, place.y() + reach)
+        box = QgsRectangle(
+            place.x() - reach, place.y() - reach, place.x() + reach, place.y() + reach
+        )
         found = []
         for feature in layer.getFeatures(settings.mapToLayerCoordinates(layer, box)):
             geometry = feature.geometry()
@@ -70,7 +82,9 @@ class NetworkTool(QgsMapTool):
             except QgsCsException:
                 continue
             found.append((geometry.distance(QgsGeometry.fromPointXY(place)), feature, geometry))
-        return sorted((entry for entry in found if 0 <= entry[0] <= reach), key=lambda entry: entry[0])
+        return sorted(
+            (entry for entry in found if 0 <= entry[0] <= reach), key=lambda entry: entry[0]
+        )
 
     def snap(self, place: QgsPointXY) -> Snapped | None:
         """A point with no coordinates of its own is found where the adjustment put it."""
@@ -137,7 +151,10 @@ class TwoPointTool(NetworkTool):
             self.held, self._pressed_at = self.snap(event.mapPoint()), event.pos()
 
     def clicked(self, event: QgsMapMouseEvent, snapped: Snapped | None) -> None:
-        first_click = self._pressed_at is not None and (event.pos() - self._pressed_at).manhattanLength() < _REACH / 2
+        first_click = (
+            self._pressed_at is not None
+            and (event.pos() - self._pressed_at).manhattanLength() < _REACH / 2
+        )
         if self.held and not first_click:
             name = self.held[0]
             self.let_go()
@@ -156,7 +173,11 @@ class MovePoint(TwoPointTool):
             if messages.ask(self.bench.window, question, [tr("Move it")]) is None:
                 return
         fid = None if feature is None else feature.id()
-        self.bench.editor.put_point(fid, values if fid is not None else {**values, "id": name}, tr("Move point {id}", id=name))
+        self.bench.editor.put_point(
+            fid,
+            values if fid is not None else {**values, "id": name},
+            tr("Move point {id}", id=name),
+        )
 
 
 class DrawObservation(TwoPointTool):
@@ -166,7 +187,9 @@ class DrawObservation(TwoPointTool):
         if snapped is None or snapped[0] == name:
             messages.inform(self.bench.iface, tr("End the line on the target point."))
             return
-        dialog = ObservationDialog(self.bench.window, self.bench.editor, name, snapped[0], self._kind)
+        dialog = ObservationDialog(
+            self.bench.window, self.bench.editor, name, snapped[0], self._kind
+        )
         if dialog.run():
             self._kind = dialog.kind.currentData()
 
@@ -178,13 +201,19 @@ class SwitchObservation(NetworkTool):
         adjusted = self.bench.results.layer("residuals")
         if adjusted is not None:  # sights to points that only the adjustment has placed
             fids += [feature["line"] for _, feature, _ in self.near(adjusted, event.mapPoint())]
-        features = [f for f in map(project.observations.getFeature, list(dict.fromkeys(fids))[:30]) if f.isValid()]
+        features = [
+            f
+            for f in map(project.observations.getFeature, list(dict.fromkeys(fids))[:30])
+            if f.isValid()
+        ]
         if len(features) == 1:
             self._switcher(features[0])()
         elif features:
             menu = QMenu(self.canvas())
             for feature in features:
-                parts = [plain(feature[key]) for key in ("type", "station", "target", "value", "unit")]
+                parts = [
+                    plain(feature[key]) for key in ("type", "station", "target", "value", "unit")
+                ]
                 action = menu.addAction("{} {} → {}: {} {}".format(*parts).replace("&", "&&"))
                 action.setCheckable(True)
                 action.setChecked(plain(feature["enabled"]) is not False)

@@ -3,7 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsProject, QgsRectangle, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
 from qgis.gui import QgisInterface, QgsMapCanvas
 
 from ..core.network import Network
@@ -33,7 +39,9 @@ def flash(canvas: QgsMapCanvas, geometry: QgsGeometry, layer: QgsVectorLayer) ->
     """Bring it into view if it is not, and make it blink."""
     if geometry.isNull():
         return
-    box: QgsRectangle = canvas.mapSettings().layerExtentToOutputExtent(layer, geometry.boundingBox())
+    box: QgsRectangle = canvas.mapSettings().layerExtentToOutputExtent(
+        layer, geometry.boundingBox()
+    )
     if not canvas.extent().contains(box.center()):
         canvas.setCenter(box.center())
         canvas.refresh()

@@ -16,24 +16,44 @@ TYPES = (*ANGLE_COLUMNS, "distance", "slope_distance", "height_difference")
 
 
 class ObservationDialog(Form):
-    def __init__(self, parent: QWidget, editor: Editor, station: str, target: str, kind: str) -> None:
-        super().__init__(parent, tr("Observation {station} → {target}", station=station, target=target))
+    def __init__(
+        self, parent: QWidget, editor: Editor, station: str, target: str, kind: str
+    ) -> None:
+        super().__init__(
+            parent, tr("Observation {station} → {target}", station=station, target=target)
+        )
         project = editor.project
         self._editor, self._ends = editor, {"station": station, "target": target}
         self.kind, self.backsight = QComboBox(), QComboBox()
         for name in TYPES:
             self.kind.addItem(column_titles()[name], name)
         self.kind.setCurrentIndex(TYPES.index(kind))
-        self.backsight.addItems([name for name in project.point_ids() if name not in (station, target)])
+        self.backsight.addItems(
+            [name for name in project.point_ids() if name not in (station, target)]
+        )
         self.unit = AngleUnitBox(project.blank.angle_unit)
         self.value, self.sd = QLineEdit(), QLineEdit()
         self.sd.setPlaceholderText(tr("default"))
-        sets = [plain(f["set"]) for f in project.observations_of([station], ["station"]) if f["type"] == "direction"]
+        sets = [
+            plain(f["set"])
+            for f in project.observations_of([station], ["station"])
+            if f["type"] == "direction"
+        ]
         self.circle = QLineEdit(sets[-1] or "" if sets else "1")
         self.circle.setToolTip(tr("Directions of one station and set share one orientation."))
         self.heights = {name: QLineEdit() for name in ("instrument_height", "target_height")}
-        rows = [(tr("Type"), self.kind), (tr("Backsight"), self.backsight), (tr("Value"), self.value), (tr("Angles in"), self.unit), ("σ", self.sd), (tr("Set"), self.circle)]
-        for label, widget in [*rows, *((f"{column_titles()[name]} [m]", edit) for name, edit in self.heights.items())]:
+        rows = [
+            (tr("Type"), self.kind),
+            (tr("Backsight"), self.backsight),
+            (tr("Value"), self.value),
+            (tr("Angles in"), self.unit),
+            ("σ", self.sd),
+            (tr("Set"), self.circle),
+        ]
+        for label, widget in [
+            *rows,
+            *((f"{column_titles()[name]} [m]", edit) for name, edit in self.heights.items()),
+        ]:
             self.fields.addRow(label, widget)
         self.kind.currentIndexChanged.connect(self._arrange)
         self.unit.currentIndexChanged.connect(self._arrange)
@@ -49,14 +69,25 @@ class ObservationDialog(Form):
         for edit in self.heights.values():
             self.show_field(edit, kind in ("zenith", "slope_distance"))
         self.fields.labelForField(self.value).setText(tr("Value") if angular else tr("Value [m]"))
-        self.fields.labelForField(self.sd).setText(f"σ [{self.unit.small_symbol if angular else 'mm'}]")
+        self.fields.labelForField(self.sd).setText(
+            f"σ [{self.unit.small_symbol if angular else 'mm'}]"
+        )
 
     def apply(self) -> None:
         kind = self.kind.currentData()
         if not self.value.text().strip():
-            raise TrigpointError(tr("Type the value, or ? for an observation that is only planned."))
-        row = {**self._ends, kind: self.value.text(), f"sd_{kind}": self.sd.text(), "backsight": self.backsight.currentText()}
-        row.update({name: edit.text() for name, edit in self.heights.items() if not edit.isHidden()})
+            raise TrigpointError(
+                tr("Type the value, or ? for an observation that is only planned.")
+            )
+        row = {
+            **self._ends,
+            kind: self.value.text(),
+            f"sd_{kind}": self.sd.text(),
+            "backsight": self.backsight.currentText(),
+        }
+        row.update(
+            {name: edit.text() for name, edit in self.heights.items() if not edit.isHidden()}
+        )
         try:
             network = read_network([typed_table("", [row], self.unit)])
         except InputError as error:

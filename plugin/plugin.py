@@ -38,11 +38,28 @@ class Plugin:
         self.initProcessing()
         self._toolbar = self.iface.addToolBar("Trigpoint")
         self._toolbar.setObjectName("TrigpointToolbar")
-        self._add("show", "trigpoint", tr("Show Trigpoint"), lambda bench: bench.dock.setUserVisible(True))
-        self._add("new", "mActionFileNew", tr("New project…"), lambda bench: bench.new_project(), False)
-        self._add("open", "mActionFileOpen", tr("Open project…"), lambda bench: bench.open_project(), False)
-        self._add("resect", "resection", tr("Resection from the selected points…"), lambda bench: bench.resect())
-        self._add("deflections", "deflections", tr("Map deflections of the vertical…"), _open_deflections)
+        self._add(
+            "show", "trigpoint", tr("Show Trigpoint"), lambda bench: bench.dock.setUserVisible(True)
+        )
+        self._add(
+            "new", "mActionFileNew", tr("New project…"), lambda bench: bench.new_project(), False
+        )
+        self._add(
+            "open",
+            "mActionFileOpen",
+            tr("Open project…"),
+            lambda bench: bench.open_project(),
+            False,
+        )
+        self._add(
+            "resect",
+            "resection",
+            tr("Resection from the selected points…"),
+            lambda bench: bench.resect(),
+        )
+        self._add(
+            "deflections", "deflections", tr("Map deflections of the vertical…"), _open_deflections
+        )
         # Layers are looked at once QGIS has finished with them, and with all that came along.
         self._soon = QTimer()
         self._soon.setSingleShot(True)
@@ -78,7 +95,14 @@ class Plugin:
             self._bench = Workbench(self.iface)
         return self._bench
 
-    def _add(self, name: str, picture: str, text: str, act: Callable[[Workbench], Any], on_toolbar: bool = True) -> None:
+    def _add(
+        self,
+        name: str,
+        picture: str,
+        text: str,
+        act: Callable[[Workbench], Any],
+        on_toolbar: bool = True,
+    ) -> None:
         self.actions[name] = action = QAction(icon(picture), text, self._toolbar)
         action.triggered.connect(lambda: self._with_workbench(act))
         self.iface.addPluginToVectorMenu(_MENU, action)
@@ -98,7 +122,8 @@ class Plugin:
         layers = [
             layer
             for layer in QgsProject.instance().mapLayers().values()
-            if ".gpkg|layername=observations" in layer.source() and "sd_unit" in layer.fields().names()
+            if ".gpkg|layername=observations" in layer.source()
+            and "sd_unit" in layer.fields().names()
         ]
         if layers:
             self._with_workbench(lambda bench: bench.adopt(layers))
@@ -107,5 +132,9 @@ class Plugin:
 def _open_deflections(bench: Workbench) -> None:
     import processing
 
-    layers = {"POINTS": bench.project.points, "OBSERVATIONS": bench.project.observations} if bench.is_open else {}
+    layers = (
+        {"POINTS": bench.project.points, "OBSERVATIONS": bench.project.observations}
+        if bench.is_open
+        else {}
+    )
     processing.execAlgorithmDialog("trigpoint:deflections", layers)

@@ -18,10 +18,18 @@ from .project import row_of
 
 
 class PointDialog(Form):
-    def __init__(self, parent: QWidget, editor: Editor, feature: QgsFeature | None, place: QgsPointXY | None = None) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        editor: Editor,
+        feature: QgsFeature | None,
+        place: QgsPointXY | None = None,
+    ) -> None:
         super().__init__(parent, tr("New point") if feature is None else tr("Point"))
         self._editor, self._network = editor, editor.project.blank
-        self._row = row = {"id": editor.project.unused_id("N")} if feature is None else row_of(feature)
+        self._row = row = (
+            {"id": editor.project.unused_id("N")} if feature is None else row_of(feature)
+        )
         if feature is not None and feature.hasGeometry():
             place = feature.geometry().asPoint()
         self.name = QLineEdit(row["id"] or "")
@@ -30,12 +38,17 @@ class PointDialog(Form):
         self.position = [QLineEdit(text) for text in self._shown]
         self.height = QLineEdit("" if row.get("height") is None else f"{row['height']:.4f}")
         held = (row.get("fixed") or "").upper()
-        self.fixed = {letter: QCheckBox(text) for letter, text in zip("ENH", (tr("East"), tr("North"), tr("Height")))}
+        self.fixed = {
+            letter: QCheckBox(text)
+            for letter, text in zip("ENH", (tr("East"), tr("North"), tr("Height")))
+        }
         boxes = QHBoxLayout()
         for letter, box in self.fixed.items():
             box.setChecked(letter in held)
             boxes.addWidget(box)
-        self.fixed["E"].clicked.connect(self.fixed["N"].setChecked)  # they nearly always go together
+        self.fixed["E"].clicked.connect(
+            self.fixed["N"].setChecked
+        )  # they nearly always go together
         self.fields.addRow(tr("Name"), self.name)
         for label, edit in zip(labels, self.position):
             edit.setPlaceholderText(tr("found from the observations"))
@@ -43,7 +56,10 @@ class PointDialog(Form):
         self.fields.addRow(tr("Height [m]"), self.height)
         self.fields.addRow(tr("Fixed in"), boxes)
         if feature is not None:
-            self.book, self.delete = self.add_button(tr("Field book…")), self.add_button(tr("Delete"))
+            self.book, self.delete = (
+                self.add_button(tr("Field book…")),
+                self.add_button(tr("Delete")),
+            )
             self.book.clicked.connect(lambda: FieldBook(self, editor, row["id"]).run())
             self.delete.clicked.connect(self._delete)
 
@@ -57,8 +73,15 @@ class PointDialog(Form):
             own: Any = np.degrees(chart.geographic(east, north))[::-1]
         else:
             compass = {"n": tr("north"), "e": tr("east"), "s": tr("south"), "w": tr("west")}
-            labels = [tr("East"), tr("North")] if axes.name == "en" else [f"{n} ({compass[c]})" for n, c in zip("xy", axes.name)]
-            own, digits = axes.from_east_north(*(chart.to_units(east, north) if chart else (east, north))), 4
+            labels = (
+                [tr("East"), tr("North")]
+                if axes.name == "en"
+                else [f"{n} ({compass[c]})" for n, c in zip("xy", axes.name)]
+            )
+            own, digits = (
+                axes.from_east_north(*(chart.to_units(east, north) if chart else (east, north))),
+                4,
+            )
         return labels, ["" if place is None else f"{value[0]:.{digits}f}" for value in own]
 
     def _geometry(self, texts: list[str]) -> QgsGeometry:
@@ -73,7 +96,9 @@ class PointDialog(Form):
         else:
             position = self._network.axes.to_east_north(*map(parse_number, texts))
             position = chart.from_units(*position) if chart else position
-        return QgsGeometry.fromPointXY(QgsPointXY(*self._network.on_map(np.array(position)).tolist()))
+        return QgsGeometry.fromPointXY(
+            QgsPointXY(*self._network.on_map(np.array(position)).tolist())
+        )
 
     def apply(self) -> None:
         texts = [edit.text().strip().replace(",", ".") for edit in self.position]
@@ -91,7 +116,11 @@ class PointDialog(Form):
         except ValueError as cause:
             raise TrigpointError(str(cause)) from None
         if fid is not None:
-            values = {key: value for key, value in values.items() if key == "geometry" or value != self._row[key]}
+            values = {
+                key: value
+                for key, value in values.items()
+                if key == "geometry" or value != self._row[key]
+            }
         if values:
             text = tr("Add point {id}") if fid is None else tr("Edit point {id}")
             self._editor.put_point(fid, values, text.format(id=self.name.text().strip()))

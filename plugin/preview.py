@@ -26,7 +26,9 @@ class Preview:
         self._canvas = canvas
         self.bands: dict[str, QgsRubberBand] = {}
 
-    def show(self, things: dict[str, list[bytes | None]], crs: QgsCoordinateReferenceSystem) -> None:
+    def show(
+        self, things: dict[str, list[bytes | None]], crs: QgsCoordinateReferenceSystem
+    ) -> None:
         self.clear()
         for name, (colour, width, pen) in _PENS.items():
             parts = [geometry_of(wkb) for wkb in things.get(name, ()) if wkb]

@@ -53,7 +53,10 @@ def project_path(layer: QgsMapLayer) -> str | None:
 
 
 def row_of(feature: QgsFeature) -> Row:
-    return {**dict(zip(feature.fields().names(), map(plain, feature.attributes()))), "fid": feature.id()}
+    return {
+        **dict(zip(feature.fields().names(), map(plain, feature.attributes()))),
+        "fid": feature.id(),
+    }
 
 
 def among(columns: Iterable[str], names: Iterable[str]) -> QgsFeatureRequest:
@@ -84,12 +87,20 @@ class Project:
         check_version(_rows(self._settings) if self._settings.isValid() else [], path)
         loaded = {_location(layer): layer for layer in QgsProject.instance().mapLayers().values()}
         self.points, self.observations, self.correlations = layers = [
-            loaded[self.path, name] if (self.path, name) in loaded else _table(self.path, name, title)
-            for name, title in (("points", tr("Points")), ("observations", tr("Observations")), ("correlations", ""))
+            loaded[self.path, name]
+            if (self.path, name) in loaded
+            else _table(self.path, name, title)
+            for name, title in (
+                ("points", tr("Points")),
+                ("observations", tr("Observations")),
+                ("correlations", ""),
+            )
         ]
         for layer in layers:
             if not layer.isValid():
-                raise InputError(tr("the project has lost its table '{name}'", name=layer.name()), path)
+                raise InputError(
+                    tr("the project has lost its table '{name}'", name=layer.name()), path
+                )
         self.blank = self._blank()
         for layer in layers[:2]:
             layer.setCrs(self.crs)
@@ -121,7 +132,9 @@ class Project:
         """All rows, for `project_tables` to read in another thread."""
         for layer in (self.points, self.observations):
             if layer.subsetString():
-                raise InputError(tr("the layer is filtered; clear the filter to adjust"), layer.name())
+                raise InputError(
+                    tr("the layer is filtered; clear the filter to adjust"), layer.name()
+                )
         return {
             "settings": _rows(self._settings),
             "points": _rows(self.points, located=True),
@@ -150,9 +163,13 @@ class Project:
         return next(self.points.getFeatures(among(["id"], [name])), None)
 
     def point_ids(self) -> list[str]:
-        return sorted(filter(None, map(plain, self.points.uniqueValues(self.points.fields().indexOf("id")))))
+        return sorted(
+            filter(None, map(plain, self.points.uniqueValues(self.points.fields().indexOf("id"))))
+        )
 
-    def observations_of(self, names: Iterable[str], columns: Iterable[str] = ENDS) -> list[QgsFeature]:
+    def observations_of(
+        self, names: Iterable[str], columns: Iterable[str] = ENDS
+    ) -> list[QgsFeature]:
         found = self.observations.getFeatures(among(columns, names))
         return sorted(found, key=lambda feature: (feature.id() < 0, abs(feature.id())))
 

@@ -6,7 +6,12 @@ from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import QgsFieldProxyModel, QgsMapLayerProxyModel, QgsProject
-from qgis.gui import QgsFieldComboBox, QgsFileWidget, QgsMapLayerComboBox, QgsProjectionSelectionWidget
+from qgis.gui import (
+    QgsFieldComboBox,
+    QgsFileWidget,
+    QgsMapLayerComboBox,
+    QgsProjectionSelectionWidget,
+)
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from ..core import api, examples
@@ -58,21 +63,35 @@ class NewProjectDialog(Form):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, tr("New Trigpoint project"))
         self.source = _choices(
-            (tr("Files"), "files"), (tr("A layer of points"), "layer"), (tr("An example"), "example"), (tr("Nothing"), "empty"),
+            (tr("Files"), "files"),
+            (tr("A layer of points"), "layer"),
+            (tr("An example"), "example"),
+            (tr("Nothing"), "empty"),
         )
         self.files = QgsFileWidget()
         self.files.setStorageMode(QgsFileWidget.StorageMode.GetMultipleFiles)
         self.layer = QgsMapLayerComboBox()
         self.layer.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
-        self.id_field, self.height_field, self.fixed_field = QgsFieldComboBox(), QgsFieldComboBox(), QgsFieldComboBox()
+        self.id_field, self.height_field, self.fixed_field = (
+            QgsFieldComboBox(),
+            QgsFieldComboBox(),
+            QgsFieldComboBox(),
+        )
         self.fixed_field.setFilters(QgsFieldProxyModel.Filter.String)
-        self.fixed_field.setToolTip(tr("A field with the letters E, N and H. With none, all points are fixed."))
+        self.fixed_field.setToolTip(
+            tr("A field with the letters E, N and H. With none, all points are fixed.")
+        )
         self.example = _choices(*((name, name) for name in examples.names()))
         self.crs = QgsProjectionSelectionWidget()
         self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
         self.crs.setNotSetText(tr("None, or as the input says"))
         self.plane = QCheckBox(titles()["plane"])
-        self.angles = _choices((tr("as the input says"), None), (tr("gon"), "gon"), (tr("degrees"), "deg"), (tr("DDD.MMSS"), "dms"))
+        self.angles = _choices(
+            (tr("as the input says"), None),
+            (tr("gon"), "gon"),
+            (tr("degrees"), "deg"),
+            (tr("DDD.MMSS"), "dms"),
+        )
         self.axes = _choices((tr("as the CRS says"), None), *((name, name) for name in AXES))
         self.file = project_file_widget()
         everywhere, own = ("files", "layer", "example", "empty"), ("files", "layer", "empty")
@@ -116,11 +135,17 @@ class NewProjectDialog(Form):
 
     def apply(self) -> None:
         source = self.source.currentData()
-        options = {"crs": crs_definition(self.crs.crs()), "angles": self.angles.currentData(), "axes": self.axes.currentData()}
+        options = {
+            "crs": crs_definition(self.crs.crs()),
+            "angles": self.angles.currentData(),
+            "axes": self.axes.currentData(),
+        }
         settings = {"plane": self.plane.isChecked() or None}
         inputs: list[Any] = []
         if source == "files":
-            inputs = QgsFileWidget.splitFilePaths(self.files.filePath()) if self.files.filePath() else []
+            inputs = (
+                QgsFileWidget.splitFilePaths(self.files.filePath()) if self.files.filePath() else []
+            )
             if not inputs:
                 raise TrigpointError(tr("Choose the files of points and observations."))
         elif source == "example":
@@ -133,12 +158,16 @@ class NewProjectDialog(Form):
 
     def _layer_table(self) -> Any:
         layer = self.layer.currentLayer()
-        names, heights, fixed = (box.currentField() for box in (self.id_field, self.height_field, self.fixed_field))
+        names, heights, fixed = (
+            box.currentField() for box in (self.id_field, self.height_field, self.fixed_field)
+        )
         if layer is None or (fixed and not names):
             raise TrigpointError(tr("Choose a layer of points and the field with their names."))
         if not fixed:
             return known_points(layer, None, names, heights)
-        return table_of(layer, None, {"id": names, "fixed": fixed, **({"height": heights} if heights else {})})
+        return table_of(
+            layer, None, {"id": names, "fixed": fixed, **({"height": heights} if heights else {})}
+        )
 
 
 class SettingsDialog(Form):
@@ -146,7 +175,12 @@ class SettingsDialog(Form):
         super().__init__(parent, tr("Settings of {project}", project=project.name))
         self._project = project
         blank = project.blank
-        self.fields.addRow(tr("CRS"), messages.plain_label(blank.chart.label if blank.chart else tr("none (local coordinates)")))
+        self.fields.addRow(
+            tr("CRS"),
+            messages.plain_label(
+                blank.chart.label if blank.chart else tr("none (local coordinates)")
+            ),
+        )
         self.angles = _choices((tr("gon"), "gon"), (tr("degrees"), "deg"))
         self.angles.setCurrentIndex(self.angles.findData(blank.angle_unit))
         self.fields.addRow(tr("Show angles in"), self.angles)
@@ -162,5 +196,10 @@ class SettingsDialog(Form):
                 self.fields.addRow(titles()[name], self.widgets[name])
 
     def apply(self) -> None:
-        values = {name: w.isChecked() if isinstance(w, QCheckBox) else w.text().strip() or None for name, w in self.widgets.items()}
-        self._project.store_settings({**Settings().changed(**values).as_text(), "angles": self.angles.currentData()})
+        values = {
+            name: w.isChecked() if isinstance(w, QCheckBox) else w.text().strip() or None
+            for name, w in self.widgets.items()
+        }
+        self._project.store_settings(
+            {**Settings().changed(**values).as_text(), "angles": self.angles.currentData()}
+        )

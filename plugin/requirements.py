@@ -16,9 +16,19 @@ def what_is_missing() -> str:
     if not missing:
         return ""
     if sys.platform == "win32":
-        how = tr("Run the OSGeo4W setup and select {packages}.", packages=", ".join(f"python3-{n}" for n in missing))
+        how = tr(
+            "Run the OSGeo4W setup and select {packages}.",
+            packages=", ".join(f"python3-{n}" for n in missing),
+        )
     elif sys.platform == "darwin":
         how = tr("The installer from qgis.org includes them.")
     else:
-        how = tr("Install your system's packages, as in: {command}", command="sudo apt install " + " ".join(f"python3-{n}" for n in missing))
-    return tr("Trigpoint needs {packages}, which this QGIS lacks. {how}", packages=", ".join(missing), how=how)
+        how = tr(
+            "Install your system's packages, as in: {command}",
+            command="sudo apt install " + " ".join(f"python3-{n}" for n in missing),
+        )
+    return tr(
+        "Trigpoint needs {packages}, which this QGIS lacks. {how}",
+        packages=", ".join(missing),
+        how=how,
+    )

@@ -21,7 +21,11 @@ def with_solution(result: Result) -> Network:
     """The network with the solved stations as approximate coordinates, which keep any choice."""
     network = result.network
     xyz = np.column_stack([positions_of(result), network.points.xyz[:, 2]])
-    return replace(network, points=replace(network.points, xyz=xyz), settings=replace(network.settings, choose=()))
+    return replace(
+        network,
+        points=replace(network.points, xyz=xyz),
+        settings=replace(network.settings, choose=()),
+    )
 
 
 def add_to_project(editor: Editor, network: Network) -> None:
@@ -36,13 +40,27 @@ def add_to_project(editor: Editor, network: Network) -> None:
             place = present.geometry().asPoint()
             there = chart.from_map(place.x(), place.y()) if chart else (place.x(), place.y())
             if np.hypot(*(xyz[:2] - there)) > _SAME_PLACE:
-                raise TrigpointError(tr("The project has a point {id} somewhere else.", id=row["id"]))
+                raise TrigpointError(
+                    tr("The project has a point {id} somewhere else.", id=row["id"])
+                )
         elif not row["fixed"] and plain(present["fixed"]):
-            raise TrigpointError(tr("{id} is a fixed point of the project; name the station otherwise.", id=row["id"]))
+            raise TrigpointError(
+                tr(
+                    "{id} is a fixed point of the project; name the station otherwise.",
+                    id=row["id"],
+                )
+            )
     # A new set must not share its circle's orientation with one that the station has already.
     stations = {row["station"] for row in observations}
     taken = {plain(feature["set"]) for feature in project.observations_of(stations, ["station"])}
-    free = (str(number) for number in range(1, len(taken) + len(observations) + 1) if str(number) not in taken)
-    labels = {label: next(free) for label in dict.fromkeys(row["set"] for row in observations if row["set"])}
+    free = (
+        str(number)
+        for number in range(1, len(taken) + len(observations) + 1)
+        if str(number) not in taken
+    )
+    labels = {
+        label: next(free)
+        for label in dict.fromkeys(row["set"] for row in observations if row["set"])
+    }
     rows = [(None, {**row, "set": labels.get(row["set"])}) for row in observations]
     editor.put_observations(tr("Add resection"), rows, points=new)

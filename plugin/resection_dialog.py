@@ -56,10 +56,20 @@ class ResectionDialog(Form):
             box.setLayer(layer)
             box.setField(guess)
         self.unit = AngleUnitBox(project.blank.angle_unit if project else "gon")
-        self.sd, self.plane, self.choice, self.file = QLineEdit("3"), QCheckBox(titles()["plane"]), QComboBox(), project_file_widget()
+        self.sd, self.plane, self.choice, self.file = (
+            QLineEdit("3"),
+            QCheckBox(titles()["plane"]),
+            QComboBox(),
+            project_file_widget(),
+        )
         for label, widget in (
-            (tr("Names of the points"), self.names), (tr("Their heights"), self.heights), (tr("Angles in"), self.unit), ("σ", self.sd),
-            ("", self.plane), (tr("Save as project"), self.file), (tr("Solution"), self.choice),
+            (tr("Names of the points"), self.names),
+            (tr("Their heights"), self.heights),
+            (tr("Angles in"), self.unit),
+            ("σ", self.sd),
+            ("", self.plane),
+            (tr("Save as project"), self.file),
+            (tr("Solution"), self.choice),
         ):
             self.fields.addRow(label, widget)
         for widget in (self.plane, self.file):
@@ -67,10 +77,15 @@ class ResectionDialog(Form):
         self.show_field(self.choice, False)
         self.sheet, self.outcome = Sheet(_COLUMNS, self.unit), QPlainTextEdit()
         self.outcome.setReadOnly(True)
-        hint = tr("Type the circle readings. For more stations, add rows; they may sight each other.")
+        hint = tr(
+            "Type the circle readings. For more stations, add rows; they may sight each other."
+        )
         for widget, stretch in ((plain_label(hint), 0), (self.sheet, 3), (self.outcome, 2)):
             self.body.addWidget(widget, stretch)
-        self.load, self.heat = self.add_button(tr("Load readings…")), self.add_button(tr("Precision map"))
+        self.load, self.heat = (
+            self.add_button(tr("Load readings…")),
+            self.add_button(tr("Precision map")),
+        )
         self.ok.setText(tr("Accept"))
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
@@ -81,7 +96,13 @@ class ResectionDialog(Form):
 
     def _connect(self) -> None:
         self._timer.timeout.connect(self.solve)
-        for signal in (self.sheet.edited, self.sd.textChanged, self.plane.toggled, self.unit.currentIndexChanged, self.heights.fieldChanged):
+        for signal in (
+            self.sheet.edited,
+            self.sd.textChanged,
+            self.plane.toggled,
+            self.unit.currentIndexChanged,
+            self.heights.fieldChanged,
+        ):
             signal.connect(self._changed)
         self.names.fieldChanged.connect(self._offer_targets)
         self.sheet.refused.connect(self.problem.setText)
@@ -97,7 +118,9 @@ class ResectionDialog(Form):
         self.deleteLater()
 
     def _known(self) -> Table:
-        return known_points(self._layer, self._features, self.names.currentField(), self.heights.currentField())
+        return known_points(
+            self._layer, self._features, self.names.currentField(), self.heights.currentField()
+        )
 
     def _offer_targets(self) -> None:
         if not any(_MEASURES & set(row) for row in self.sheet.rows()):
@@ -111,7 +134,9 @@ class ResectionDialog(Form):
         self._changed()
 
     def _changed(self) -> None:
-        self.fields.labelForField(self.sd).setText(tr("σ of a reading [{unit}]", unit=self.unit.small_symbol))
+        self.fields.labelForField(self.sd).setText(
+            tr("σ of a reading [{unit}]", unit=self.unit.small_symbol)
+        )
         self.problem.clear()
         self.ok.setEnabled(False)
         self._choices = []
@@ -125,13 +150,21 @@ class ResectionDialog(Form):
     def _network(self, with_readings: bool = True) -> Network:
         """In the open project's CRS and model, or else in the layer's CRS."""
         known, sd = self._known(), self.sd.text()
-        rows = [{**row, "sd_direction": sd, "sd_angle": sd} if _MEASURES & set(row) else {} for row in self.sheet.rows()]
+        rows = [
+            {**row, "sd_direction": sd, "sd_angle": sd} if _MEASURES & set(row) else {}
+            for row in self.sheet.rows()
+        ]
         tables = [known, typed_table(tr("Readings"), rows if with_readings else [], self.unit)]
         if self._project is None:
-            return api.with_settings(api.read(*tables, crs=known.crs), {"plane": self.plane.isChecked()})
+            return api.with_settings(
+                api.read(*tables, crs=known.crs), {"plane": self.plane.isChecked()}
+            )
         known.crs = known.crs if self._project.blank.chart else None
         network = api.read(self._project.settings_table(), *tables)
-        return api.with_settings(network, {"free": False, "datum_points": (), "choose": (), "snoop": False, "robust": False})
+        return api.with_settings(
+            network,
+            {"free": False, "datum_points": (), "choose": (), "snoop": False, "robust": False},
+        )
 
     def solve(self) -> None:
         self.result, network, solutions = None, None, []
@@ -142,7 +175,10 @@ class ResectionDialog(Form):
                 solutions = rows_of(self.result.tables["solutions"])
             text = preview_text(self.result) if self.result else ""
         except TrigpointError as error:
-            text, solutions = str(error), error.solutions if isinstance(error, AdjustmentError) else []
+            text, solutions = (
+                str(error),
+                error.solutions if isinstance(error, AdjustmentError) else [],
+            )
         self.outcome.setPlainText(text)
         self.ok.setEnabled(self.result is not None and not solutions)
         self.preview.clear()
@@ -152,11 +188,16 @@ class ResectionDialog(Form):
             self.choice.clear()
             self.choice.addItem(tr("Choose one"), None)
             for row in solutions:
-                self.choice.addItem("{id} ({number}): E {east:.3f}, N {north:.3f}".format(**row), "{id}={number}".format(**row))
+                self.choice.addItem(
+                    "{id} ({number}): E {east:.3f}, N {north:.3f}".format(**row),
+                    "{id}={number}".format(**row),
+                )
             self.show_field(self.choice, True)
 
     def _ask_for_file(self) -> None:
-        path = QFileDialog.getOpenFileName(self, tr("Load readings"), "", tr("Tables (*.csv *.txt *.tsv);;All files (*)"))[0]
+        path = QFileDialog.getOpenFileName(
+            self, tr("Load readings"), "", tr("Tables (*.csv *.txt *.tsv);;All files (*)")
+        )[0]
         if path:
             self.load_file(path)
 
@@ -190,15 +231,24 @@ class ResectionDialog(Form):
             sd = parse_number(self.sd.text().replace(",", "."))
             if sd <= 0:
                 raise ValueError(tr("the standard deviation is zero or negative"))
-            title = tr("Point error of a resection, ±{sd:g} {unit}", sd=sd, unit=self.unit.small_symbol)
-            layer = heat_map(self._network(with_readings=False), sd * ANGLE_UNITS[self.unit.small_unit], title)
+            title = tr(
+                "Point error of a resection, ±{sd:g} {unit}", sd=sd, unit=self.unit.small_symbol
+            )
+            layer = heat_map(
+                self._network(with_readings=False), sd * ANGLE_UNITS[self.unit.small_unit], title
+            )
         except (TrigpointError, ValueError) as error:
             self.problem.setText(str(error))
             return
         QgsProject.instance().addMapLayer(layer, False)
         node = QgsProject.instance().layerTreeRoot().findLayer(self._layer.id())
         group = node.parent()
-        group.insertLayer(len(group.children()) if self._project and self._layer is self._project.points else group.children().index(node) + 1, layer)
+        group.insertLayer(
+            len(group.children())
+            if self._project and self._layer is self._project.points
+            else group.children().index(node) + 1,
+            layer,
+        )
 
     def apply(self) -> None:
         if self.result is None:

@@ -33,16 +33,27 @@ class ResultLayers:
 
     def all(self) -> dict[str, QgsVectorLayer]:
         layers = QgsProject.instance().mapLayers().values()
-        return {layer.customProperty(_MARK): layer for layer in layers if layer.customProperty(_MARK)}
+        return {
+            layer.customProperty(_MARK): layer for layer in layers if layer.customProperty(_MARK)
+        }
 
     def layer(self, name: str) -> QgsVectorLayer | None:
         return self.all().get(name)
 
-    def show(self, result: Result, drawn: list[Drawn], group: QgsLayerTreeGroup, above: QgsVectorLayer) -> None:
+    def show(
+        self, result: Result, drawn: list[Drawn], group: QgsLayerTreeGroup, above: QgsVectorLayer
+    ) -> None:
         """Refill the layers that are there, so that the user's changes to them stay."""
         for one in drawn:
             name, layer = one.layer.name, self.layer(one.layer.name)
-            position = next((at for at, node in enumerate(group.children()) if node is group.findLayer(above.id())), 0)
+            position = next(
+                (
+                    at
+                    for at, node in enumerate(group.children())
+                    if node is group.findLayer(above.id())
+                ),
+                0,
+            )
             if layer is not None and layer.fields().names() != list(one.layer.shapes.columns):
                 QgsProject.instance().removeMapLayer(layer.id())
                 layer, position = None, min(position, len(group.children()))
@@ -56,7 +67,9 @@ class ResultLayers:
             layer.triggerRepaint()
             self._titles[name] = one.layer.title
 
-    def _add(self, source: Layer, result: Result, group: QgsLayerTreeGroup, position: int) -> QgsVectorLayer:
+    def _add(
+        self, source: Layer, result: Result, group: QgsLayerTreeGroup, position: int
+    ) -> QgsVectorLayer:
         layer = memory_layer(source, crs_of(result.network))
         apply_style(layer, source.style)
         if source.name == "adjusted_points":  # the project's own layer labels the others

@@ -61,19 +61,27 @@ class AngleUnitBox(QComboBox):
 
 def typed_table(title: str, rows: Sequence[Mapping[str, str]], unit: AngleUnitBox) -> Table:
     """Typed rows as a table of observations. Columns named sd_... are in cc, ″ or mm."""
-    columns = list(dict.fromkeys(["station", "target", "direction", *(key for row in rows for key in row)]))
+    columns = list(
+        dict.fromkeys(["station", "target", "direction", *(key for row in rows for key in row)])
+    )
 
     def heading(column: str) -> str:
         angular = column.removeprefix("sd_") in ANGLE_COLUMNS
         if column.startswith("sd_"):
             return f"{column} [{unit.small_unit if angular else 'mm'}]"
-        return f"{column} [{unit.unit if angular else 'm'}]" if column not in TEXT_COLUMNS else column
+        return (
+            f"{column} [{unit.unit if angular else 'm'}]" if column not in TEXT_COLUMNS else column
+        )
 
     def cell(row: Mapping[str, str], column: str) -> str:
         text = row.get(column, "")
         return text if column in TEXT_COLUMNS else text.replace(",", ".")
 
-    cells = [(number, [cell(row, column) for column in columns]) for number, row in enumerate(rows, 1) if row]
+    cells = [
+        (number, [cell(row, column) for column in columns])
+        for number, row in enumerate(rows, 1)
+        if row
+    ]
     return Table(title, [heading(column) for column in columns], cells)
 
 
@@ -100,7 +108,9 @@ class Sheet(QTableWidget):
         super().__init__(1, len(columns))
         self.columns = list(columns)
         self._unit = unit
-        self.setHorizontalHeaderLabels([column_titles()[column].replace(" ", "\n") for column in columns])
+        self.setHorizontalHeaderLabels(
+            [column_titles()[column].replace(" ", "\n") for column in columns]
+        )
         self.horizontalHeader().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("0" * 8))
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setStretchLastSection(True)
@@ -110,8 +120,18 @@ class Sheet(QTableWidget):
 
     def rows(self) -> list[dict[str, str]]:
         """The cells that hold something, for every row."""
-        items = ([self.item(row, column) for column in range(len(self.columns))] for row in range(self.rowCount()))
-        return [{name: item.text().strip() for name, item in zip(self.columns, row) if item and item.text().strip()} for row in items]
+        items = (
+            [self.item(row, column) for column in range(len(self.columns))]
+            for row in range(self.rowCount())
+        )
+        return [
+            {
+                name: item.text().strip()
+                for name, item in zip(self.columns, row)
+                if item and item.text().strip()
+            }
+            for row in items
+        ]
 
     def put(self, first_row: int, rows: Sequence[Mapping[str, str]]) -> None:
         self.blockSignals(True)
@@ -122,13 +142,25 @@ class Sheet(QTableWidget):
         self.blockSignals(False)
         self.edited.emit()
 
-    def put_table(self, first_row: int, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    def put_table(
+        self, first_row: int, header: Sequence[str], rows: Sequence[Sequence[str]]
+    ) -> None:
         """Fill by column names. What the sheet could not hold, or would misread, is refused."""
         names, units = zip(*map(self._heading, header))
-        filled = [name for at, name in enumerate(names) if any(at < len(row) and row[at].strip() for row in rows)]
+        filled = [
+            name
+            for at, name in enumerate(names)
+            if any(at < len(row) and row[at].strip() for row in rows)
+        ]
         try:
-            stated = {unit_name(u, True) for name, u in zip(names, units) if u and name in ANGLE_COLUMNS}
-            lengths = {unit_name(u, False) for name, u in zip(names, units) if u and name in self.columns and name not in ANGLE_COLUMNS}
+            stated = {
+                unit_name(u, True) for name, u in zip(names, units) if u and name in ANGLE_COLUMNS
+            }
+            lengths = {
+                unit_name(u, False)
+                for name, u in zip(names, units)
+                if u and name in self.columns and name not in ANGLE_COLUMNS
+            }
         except ValueError as cause:
             self.refused.emit(str(cause))
             return
@@ -139,10 +171,18 @@ class Sheet(QTableWidget):
             return
         for unit in stated:
             self._unit.choose(unit)
-        self.put(first_row, [{name: text for name, text in zip(names, row) if name in self.columns} for row in rows])
+        self.put(
+            first_row,
+            [
+                {name: text for name, text in zip(names, row) if name in self.columns}
+                for row in rows
+            ],
+        )
         unused = [name for name in filled if name not in self.columns]
         if unused:
-            self.refused.emit(tr("These columns were not taken over: {names}", names=listing(unused)))
+            self.refused.emit(
+                tr("These columns were not taken over: {names}", names=listing(unused))
+            )
 
     def _heading(self, text: str) -> tuple[str, str | None]:
         name, unit = split_heading(text)
@@ -158,7 +198,9 @@ class Sheet(QTableWidget):
             for item in self.selectedItems():
                 item.setText("")
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.setCurrentCell(min(self.currentRow() + 1, self.rowCount() - 1), self.currentColumn())
+            self.setCurrentCell(
+                min(self.currentRow() + 1, self.rowCount() - 1), self.currentColumn()
+            )
         else:
             super().keyPressEvent(event)
 
@@ -177,7 +219,9 @@ class Sheet(QTableWidget):
         for area in self.selectedRanges()[:1]:
             names = self.columns[area.leftColumn() : area.rightColumn() + 1]
             chosen = rows[area.topRow() : area.bottomRow() + 1]
-            QApplication.clipboard().setText("\n".join("\t".join(row.get(name, "") for name in names) for row in chosen))
+            QApplication.clipboard().setText(
+                "\n".join("\t".join(row.get(name, "") for name in names) for row in chosen)
+            )
 
     def _changed(self, item: QTableWidgetItem) -> None:
         if item.row() == self.rowCount() - 1 and item.text():

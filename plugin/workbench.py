@@ -120,7 +120,13 @@ class Workbench:
         self.results.remove()
         self.dock.show_project(None)
 
-    def run(self, title: str, work: Callable[[Progress], Any], then: Callable[[Any], None], otherwise: Callable[[TrigpointError], None] | None = None) -> None:
+    def run(
+        self,
+        title: str,
+        work: Callable[[Progress], Any],
+        then: Callable[[Any], None],
+        otherwise: Callable[[TrigpointError], None] | None = None,
+    ) -> None:
         """Start background work. Any that is still running is cancelled."""
         self.cancel()
         self.job = job = Job(title, work)
@@ -135,10 +141,14 @@ class Workbench:
             return call
 
         job.succeeded.connect(if_current(then))
-        job.failed.connect(if_current(otherwise or (lambda error: messages.error(self.iface, error))))
+        job.failed.connect(
+            if_current(otherwise or (lambda error: messages.error(self.iface, error)))
+        )
         job.stopped.connect(if_current(lambda: None))
         job.stepped.connect(if_current(self.dock.progress.setFormat, ends=False))
-        job.progressChanged.connect(if_current(lambda percent: self.dock.progress.setValue(int(percent)), ends=False))
+        job.progressChanged.connect(
+            if_current(lambda percent: self.dock.progress.setValue(int(percent)), ends=False)
+        )
         self.dock.show_running(True)
         job.start()
 
@@ -158,9 +168,17 @@ class Workbench:
         if self.iface.activeLayer() in (None, *self.results.all().values()):
             self.iface.setActiveLayer(self.project.points)  # Ctrl+Z acts on the active layer
 
-    def _ask_about_observations(self, names: list[str], count: int, may_cancel: bool) -> bool | None:
-        question = tr("{count} observations use {points}. Delete them too?", count=count, points=listing(names))
-        answer = messages.ask(self.window, question, [tr("Delete them"), tr("Keep them")], may_cancel)
+    def _ask_about_observations(
+        self, names: list[str], count: int, may_cancel: bool
+    ) -> bool | None:
+        question = tr(
+            "{count} observations use {points}. Delete them too?",
+            count=count,
+            points=listing(names),
+        )
+        answer = messages.ask(
+            self.window, question, [tr("Delete them"), tr("Keep them")], may_cancel
+        )
         return None if answer is None else answer == 0
 
     def adjust(self) -> None:
@@ -196,7 +214,9 @@ class Workbench:
         self.run(tr("Making the project"), work, then)
 
     def open_project(self) -> None:
-        path = QFileDialog.getOpenFileName(self.window, tr("Open a Trigpoint project"), "", "GeoPackage (*.gpkg)")[0]
+        path = QFileDialog.getOpenFileName(
+            self.window, tr("Open a Trigpoint project"), "", "GeoPackage (*.gpkg)"
+        )[0]
         if path:
             self.open(path)
 
@@ -206,7 +226,10 @@ class Workbench:
 
     def resect(self) -> None:
         layer = self.iface.activeLayer()
-        is_points = isinstance(layer, QgsVectorLayer) and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+        is_points = (
+            isinstance(layer, QgsVectorLayer)
+            and layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+        )
         if not (is_points and 2 <= layer.selectedFeatureCount() <= _MOST_KNOWN_POINTS):
             messages.warn(self.iface, tr("Select two or more known points in a point layer first."))
             return
@@ -220,12 +243,20 @@ class Workbench:
         if result is None or self.adjusting.stale:
             messages.warn(self.iface, tr("Adjust the network first."))
             return
-        kinds = {tr("Report (*.html)"): ("report", ".html"), tr("Layers (*.gpkg)"): ("layers", ".gpkg"), "JSON (*.json)": ("json", ".json")}
+        kinds = {
+            tr("Report (*.html)"): ("report", ".html"),
+            tr("Layers (*.gpkg)"): ("layers", ".gpkg"),
+            "JSON (*.json)": ("json", ".json"),
+        }
         start = str(Path(self.project.path).with_name(f"{self.project.name}-result.html"))
-        name, chosen = QFileDialog.getSaveFileName(self.window, tr("Export the result"), start, ";;".join(kinds))
+        name, chosen = QFileDialog.getSaveFileName(
+            self.window, tr("Export the result"), start, ";;".join(kinds)
+        )
         if not name:
             return
-        kind, suffix = next((pair for pair in kinds.values() if name.lower().endswith(pair[1])), kinds[chosen])
+        kind, suffix = next(
+            (pair for pair in kinds.values() if name.lower().endswith(pair[1])), kinds[chosen]
+        )
         path = name if name.lower().endswith(suffix) else name + suffix
 
         def then(_nothing: None) -> None:

@@ -8,7 +8,11 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAbstractButton, QApplication
 from qgis.utils import iface, plugins
 
-LEFT, CTRL, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.NoModifier
+LEFT, CTRL, PLAIN = (
+    Qt.MouseButton.LeftButton,
+    Qt.KeyboardModifier.ControlModifier,
+    Qt.KeyboardModifier.NoModifier,
+)
 
 
 def wait(condition=lambda: True, seconds=60):
@@ -33,7 +37,9 @@ def press(widget):
 
 
 def press_named(parent, text):
-    (button,) = (b for b in parent.findChildren(QAbstractButton) if b.text().replace("&", "") == text)
+    (button,) = (
+        b for b in parent.findChildren(QAbstractButton) if b.text().replace("&", "") == text
+    )
     press(button)
 
 
@@ -53,7 +59,9 @@ def choose(box, data):
 
 def click_cell(view, row, column=0):
     view.scrollTo(view.model().index(row, column))
-    QTest.mouseClick(view.viewport(), LEFT, pos=view.visualRect(view.model().index(row, column)).center())
+    QTest.mouseClick(
+        view.viewport(), LEFT, pos=view.visualRect(view.model().index(row, column)).center()
+    )
 
 
 def type_cell(sheet, row, column, text, finish=True):
@@ -84,7 +92,9 @@ def with_dialog(trigger, fill):
         timer.stop()
         try:
             fill(dialog)
-            assert not dialog.isVisible(), getattr(dialog, "problem", None) and dialog.problem.text()
+            assert not dialog.isVisible(), (
+                getattr(dialog, "problem", None) and dialog.problem.text()
+            )
             outcome.append(None)
         except BaseException as error:
             outcome.append(error)
@@ -158,7 +168,12 @@ class Surveyor:
         iface.setActiveLayer(layer)
         iface.actionSelect().trigger()
         for x, y in places:
-            QTest.mouseClick(self.canvas.viewport(), LEFT, Qt.KeyboardModifier.ShiftModifier, self.pixel(layer, x, y))
+            QTest.mouseClick(
+                self.canvas.viewport(),
+                LEFT,
+                Qt.KeyboardModifier.ShiftModifier,
+                self.pixel(layer, x, y),
+            )
 
     def shortcut(self, key, modifiers=CTRL):
         QApplication.setActiveWindow(iface.mainWindow())

@@ -5,12 +5,17 @@ import struct
 
 import numpy as np
 import pyproj
-from survey import ARCSEC, Survey
+import trigpoint
+from survey import ARCSEC, Survey, table
 
 
 def axes(longitude, latitude):
     up = np.array(
-        [math.cos(latitude) * math.cos(longitude), math.cos(latitude) * math.sin(longitude), math.sin(latitude)]
+        [
+            math.cos(latitude) * math.cos(longitude),
+            math.cos(latitude) * math.sin(longitude),
+            math.sin(latitude),
+        ]
     )
     east = np.cross([0, 0, 1], up) / math.cos(latitude)
     return np.array([east, np.cross(up, east), up])
@@ -22,12 +27,17 @@ class GlobeSurvey(Survey):
     def __init__(self, crs, places, fixed=(), deflections=None, refraction=0.0, **more):
         self.crs, self.places, self.refraction = pyproj.CRS(crs), places, refraction
         self.definition = crs
+        self.given_deflections = {}
         self.deflections = deflections or {}  # in arcseconds
         shape = self.crs.ellipsoid
         self.geod = pyproj.Geod(a=shape.semi_major_metre, b=shape.semi_minor_metre)
-        cartesian = pyproj.Transformer.from_pipeline(f"+proj=cart +a={self.geod.a} +b={self.geod.b}")
+        cartesian = pyproj.Transformer.from_pipeline(
+            f"+proj=cart +a={self.geod.a} +b={self.geod.b}"
+        )
         self.xyz = {name: np.array(cartesian.transform(*place)) for name, place in places.items()}
-        super().__init__({name: self.east_north(*place) for name, place in places.items()}, fixed, **more)
+        super().__init__(
+            {name: self.east_north(*place) for name, place in places.items()}, fixed, **more
+        )
 
     def east_north(self, longitude, latitude, height):
         base, meridian = self.crs.geodetic_crs, self.crs.prime_meridian
@@ -35,9 +45,15 @@ class GlobeSurvey(Survey):
         longitude -= math.degrees(meridian.longitude * meridian.unit_conversion_factor)
         if self.crs.is_geographic:
             return longitude / unit, latitude / unit, height
-        values = pyproj.Transformer.from_crs(base, self.crs).transform(latitude / unit, longitude / unit)
+        values = pyproj.Transformer.from_crs(base, self.crs).transform(
+            latitude / unit, longitude / unit
+        )
         along = {axis.direction: value for axis, value in zip(self.crs.axis_info, values)}
-        return along.get("east", -along.get("west", 0)), along.get("north", -along.get("south", 0)), height
+        return (
+            along.get("east", -along.get("west", 0)),
+            along.get("north", -along.get("south", 0)),
+            height,
+        )
 
     def astronomic(self, name):
         longitude, latitude = np.radians(self.places[name][:2])
@@ -46,11 +62,15 @@ class GlobeSurvey(Survey):
 
     def vector(self, station, target, instrument=0.0, signal=0.0):
         here, there = axes(*self.astronomic(station)), axes(*self.astronomic(target))
-        return here @ (self.xyz[target] + signal * there[2] - self.xyz[station] - instrument * here[2])
+        return here @ (
+            self.xyz[target] + signal * there[2] - self.xyz[station] - instrument * here[2]
+        )
 
     def zenith(self, station, target, instrument=0.0, signal=0.0):
         row = super().zenith(station, target, instrument, signal)
-        row["value"] -= self.refraction * math.hypot(*self.vector(station, target)[:2]) / (2 * 6.379e6)
+        row["value"] -= (
+            self.refraction * math.hypot(*self.vector(station, target)[:2]) / (2 * 6.379e6)
+        )
         return row
 
     def baseline(self, station, target):
@@ -58,14 +78,20 @@ class GlobeSurvey(Survey):
             self.add(f"delta_{axis}", station, target, value)
 
     def network(self):
-        return super().network(crs=self.definition)
+        rows = [{"id": n, "xi": xi, "eta": eta} for n, (xi, eta) in self.given_deflections.items()]
+        given = table("deflections", ("id", "xi", "eta"), rows)
+        return trigpoint.read(*self.tables(), given, crs=self.definition)
 
 
 def hills(longitude, latitude, size=0.05):
     """Seven points in mountains."""
     ring = [(math.sin(k), math.cos(k), 500 + 280 * ((3 * k) % 7)) for k in range(6)]
     return {
-        f"T{k}": (longitude + size * east / math.cos(math.radians(latitude)), latitude + size * north, height)
+        f"T{k}": (
+            longitude + size * east / math.cos(math.radians(latitude)),
+            latitude + size * north,
+            height,
+        )
         for k, (east, north, height) in enumerate([*ring, (0.1, -0.05, 2300)])
     }
 
@@ -84,7 +110,10 @@ def write_gtx(path, height, west, south, step, count):
     """A square geoid grid of `height(longitude, latitude)`."""
     steps = step * np.arange(count)
     values = [[height(west + x, south + y) for x in steps] for y in steps]
-    path.write_bytes(struct.pack(">4d2i", south, west, step, step, count, count) + np.array(values, ">f4").tobytes())
+    path.write_bytes(
+        struct.pack(">4d2i", south, west, step, step, count, count)
+        + np.array(values, ">f4").tobytes()
+    )
     return str(path)
 
 
@@ -96,7 +125,10 @@ class PointMasses:
 
     def height(self, longitude, latitude):
         azimuth, _, length = self.GEOD.inv(8, 46.6, longitude, latitude)
-        east, north = length * math.sin(math.radians(azimuth)), length * math.cos(math.radians(azimuth))
+        east, north = (
+            length * math.sin(math.radians(azimuth)),
+            length * math.cos(math.radians(azimuth)),
+        )
         return 50 + sum(a * d / math.hypot(east - x, north - y, d) for x, y, d, a in self.MASSES)
 
     def deflection(self, longitude, latitude):
@@ -118,7 +150,11 @@ class PointMasses:
             cosine = math.cos(math.radians(latitude))
             astronomic = latitude + xi / 3600, longitude + eta / 3600 / cosine
             sd = noise or 0.3
-            lines.append(",".join(map(str, (f"S{number}", latitude, longitude, 800, *astronomic, sd, sd / cosine))))
+            lines.append(
+                ",".join(
+                    map(str, (f"S{number}", latitude, longitude, 800, *astronomic, sd, sd / cosine))
+                )
+            )
             truth[f"S{number}"] = self.height(longitude, latitude)
         header = (
             "id,latitude,longitude,height,astronomic_latitude,astronomic_longitude,"

@@ -10,7 +10,7 @@ ARCSEC = math.radians(1 / 3600)
 ANGULAR = ("direction", "angle", "azimuth", "zenith")
 COLUMNS = (
     "type", "station", "target", "backsight", "set", "value", "unit", "sd", "sd_unit",
-    "instrument_height", "target_height", "group",
+    "instrument_height", "target_height", "group", "id",
 )  # fmt: skip
 
 
@@ -53,7 +53,9 @@ class Survey:
         self._sets += 1
         zero = self.random.uniform(0, math.tau)
         return [
-            self.add("direction", station, t, self.bearing(station, t) - zero, set=self._sets, **more)
+            self.add(
+                "direction", station, t, self.bearing(station, t) - zero, set=self._sets, **more
+            )
             for t in targets
         ]
 
@@ -76,7 +78,9 @@ class Survey:
     def zenith(self, station, target, instrument=0.0, signal=0.0):
         east, north, up = self.vector(station, target, instrument, signal)
         heights = {"instrument_height": instrument, "target_height": signal}
-        return self.add("zenith", station, target, math.atan2(math.hypot(east, north), up), **heights)
+        return self.add(
+            "zenith", station, target, math.atan2(math.hypot(east, north), up), **heights
+        )
 
     def level(self, station, target):
         return self.add("height_difference", station, target, self.vector(station, target)[2])
@@ -92,7 +96,9 @@ class Survey:
             held = self.fixed.get(name, "")
             given = self.approximate.get(name, (None,) * 3)
             values = [t if letter in held else a for letter, t, a in zip("ENH", xyz, given)]
-            points.append({"id": name, "fixed": held, **dict(zip(("east", "north", "height"), values))})
+            points.append(
+                {"id": name, "fixed": held, **dict(zip(("east", "north", "height"), values))}
+            )
         return (
             table("points", ("id", "east", "north", "height", "fixed"), points),
             table("observations", COLUMNS, self.rows),

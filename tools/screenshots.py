@@ -68,7 +68,9 @@ def starting(user: Any) -> None:
 
 
 def resecting(user: Any) -> None:
-    open_project(user, "control", *(f for f in examples.files("steinhaus") if f.stem != "observations"))
+    open_project(
+        user, "control", *(f for f in examples.files("steinhaus") if f.stem != "observations")
+    )
     iface.messageBar().clearWidgets()
     user.canvas.zoomByFactor(1.5)
     user.project.points.selectAll()
@@ -107,8 +109,16 @@ def editing(user: Any) -> None:
 def deflections(user: Any) -> None:
     driver.clear_everything()
     user.dock.hide()
-    values: dict[str, Any] = {"INPUT": list(map(str, examples.files("deflections"))), "GEOID": "EGM96"}
-    values.update({f"OUTPUT_{name}": "TEMPORARY_OUTPUT" for name in ("STATIONS", "ARROWS", "ELLIPSES", "CONTOURS")})
+    values: dict[str, Any] = {
+        "INPUT": list(map(str, examples.files("deflections"))),
+        "GEOID": "EGM96",
+    }
+    values.update(
+        {
+            f"OUTPUT_{name}": "TEMPORARY_OUTPUT"
+            for name in ("STATIONS", "ARROWS", "ELLIPSES", "CONTOURS")
+        }
+    )
     processing.runAndLoadResults("trigpoint:deflections", values)
     driver.pause(0.3)
     QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))

@@ -10,12 +10,14 @@ import numpy as np
 from ..arrays import Array
 from ..model.network_model import GROSS
 from ..solver.cholesky import SingularError
-from ..solver.reliability import UNCONTROLLED
+from ..solver.iteration import NoConvergenceError
 from ..text import tr
 from .fitting import Fit, Fitter
 from .testing import critical_value, tolerated_scale, variance_limits
 
 ROBUST_LIMIT = 3.0  # normalised residuals beyond this lose weight
+_FAILURES = (SingularError, NoConvergenceError)
+_LEAST_REDUNDANCY = 0.002  # without an observation that has less, its points are barely fixed
 _INSEPARABLE = 0.99  # correlation between two normalised residuals
 _MOST_PER_ROUND = 60
 _MOST_UNCONFIRMED = 10
@@ -46,34 +48,48 @@ def subdue_gross(fitter: Fitter, state: Array, sd: Array) -> Fit:
 
 def snoop(fitter: Fitter, state: Array, sd: Array, confidence: float) -> Snooped:
     fit = subdue_gross(fitter, state, sd)
+    needed = np.zeros(len(sd), dtype=bool)  # the network cannot be solved without these
     if (fit.share < 1).any():
         try:
             fit = fit.again(share=np.where(fit.share < 1, 0.0, 1.0))
-        except SingularError:  # they were each other's only check, so the test has to choose
+        except _FAILURES:  # they were each other's only check, so the test has to choose
             fit = fit.again(share=np.ones(len(sd)))
     rivals: dict[int, list[int]] = {}
     pardoned = np.zeros(len(sd), dtype=bool)
     for _ in range(_MOST_ROUNDS):
         fitter.progress(tr("Testing for blunders ({count} rejected)", count=fit.rejected.sum()))
-        share = fit.share.copy()
-        found = _next_blunders(fit, confidence)
+        found = _next_blunders(fit, confidence, needed)
         if found:
             rivals.update(found)
-            share[list(found)] = 0.0
-        else:  # one that was rejected under the pull of a worse one gets a second hearing
-            limit = critical_value(len(sd), confidence) * tolerated_scale(fit.statistic, fit.dof)
-            innocent = fit.rejected & ~pardoned & (np.abs(fit.statistic) < limit)
-            if not innocent.any():
-                break
-            pardoned |= innocent
-            share[innocent] = 1.0
-        fit = fit.again(share=share)
+            fit = _without(fit, list(found), needed)
+            continue
+        # One that was rejected under the pull of a worse one gets a second hearing.
+        limit = critical_value(len(sd), confidence) * tolerated_scale(fit.statistic, fit.dof)
+        innocent = fit.rejected & ~pardoned & (np.abs(fit.statistic) < limit)
+        if not innocent.any():
+            break
+        pardoned |= innocent
+        fit = fit.again(share=np.where(innocent, 1.0, fit.share))
     return Snooped(
         fit, {row: others for row, others in rivals.items() if fit.rejected[row] and others}
     )
 
 
-def _next_blunders(fit: Fit, confidence: float) -> dict[int, list[int]]:
+def _without(fit: Fit, rows: list[int], needed: Array) -> Fit:
+    """Reject the rows, or as many of the first ones as the network can spare."""
+    while True:
+        share = fit.share.copy()
+        share[rows] = 0.0
+        try:
+            return fit.again(share=share)
+        except _FAILURES:
+            if len(rows) == 1:
+                needed[rows] = True
+                return fit
+            rows = rows[: len(rows) // 2]
+
+
+def _next_blunders(fit: Fit, confidence: float, needed: Array) -> dict[int, list[int]]:
     """Reject the worst observation, update all others as if it were gone, and repeat.
 
     Each step is one solve with the factor at hand. Blunders mask each other, so steps are
@@ -84,7 +100,7 @@ def _next_blunders(fit: Fit, confidence: float) -> dict[int, list[int]]:
     weight, weighted = solution.weight, solution.normals.weighted
     pull = weight @ solution.residual
     bias_weight = fit.reliability.bias_weight.copy()
-    floor = UNCONTROLLED * weight.diagonal()
+    floor = _LEAST_REDUNDANCY * weight.diagonal()
     squares, dof, tests = solution.squares, fit.dof, int((bias_weight > 0).sum())
     limit = critical_value(tests, confidence)
     steps: list[tuple[int, list[int]]] = []
@@ -93,9 +109,9 @@ def _next_blunders(fit: Fit, confidence: float) -> dict[int, list[int]]:
     while dof > 1 and len(steps) < min(_MOST_PER_ROUND, confirmed + _MOST_UNCONFIRMED):
         spread = np.sqrt(np.where(bias_weight > floor, bias_weight, np.nan))
         statistic = np.abs(pull) / spread
-        row = int(np.nan_to_num(statistic).argmax())
+        row = int(np.where(needed, 0.0, np.nan_to_num(statistic)).argmax())
         size, worst = statistic[row], max(worst, statistic[row])
-        if not size > limit or (confirmed and size < worst / _LINEAR_RANGE):
+        if needed[row] or not size > limit or (confirmed and size < worst / _LINEAR_RANGE):
             break
         own = weighted[row].toarray().ravel()
         column = weight[row].toarray().ravel() - weighted @ solution.normals.apply(own)

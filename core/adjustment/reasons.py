@@ -133,7 +133,9 @@ class Reasons:
                 return tr("one angle only; a resection needs three known points")
         if lengths.all() and len(others) == 1:
             return tr("one distance only")
-        unreduced = self.left[point, 2] and not np.isin(own.kind, (Kind.ZENITH, Kind.DISTANCE)).any()
+        unreduced = (
+            self.left[point, 2] and not np.isin(own.kind, (Kind.ZENITH, Kind.DISTANCE)).any()
+        )
         if unreduced and (own.kind == Kind.SLOPE_DISTANCE).any() and len(others) < 3:
             return tr("its slope distance has no zenith angle or heights to reduce it")
         directed = own.set >= 0

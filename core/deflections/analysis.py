@@ -64,10 +64,24 @@ def analyse(
     found = plumb_lines(network, progress)
     progress(tr("Computing deflections"))
     result = DeflectionResult(network, {}, {}, warnings=found.warnings, positions=found.xyz[:, :2])
-    options = {"profile": list(profile), "geocentric_ellipsoid": figure.name, "normal_curvature": normal_curvature}
+    options = {
+        "profile": list(profile),
+        "geocentric_ellipsoid": figure.name,
+        "normal_curvature": normal_curvature,
+    }
     result.settings = {**settings_record(network), **options}
     longitude, latitude = chart.geographic(*found.xyz[:, :2].T)
-    work = _Work(network, chart, result, found.xyz.copy(), longitude, latitude, found.deflection, found.covariance, network.points.geoid.copy())
+    work = _Work(
+        network,
+        chart,
+        result,
+        found.xyz.copy(),
+        longitude,
+        latitude,
+        found.deflection,
+        found.covariance,
+        network.points.geoid.copy(),
+    )
     _require_positions(work)
     model = _apply_grid(work, grid)
     from_longitude = np.isfinite(work.deflection[:, 1])
@@ -95,7 +109,10 @@ def analyse(
     centred = geocentric_columns(figure.geocentric(longitude, latitude, work.xyz[:, 2]))
     columns.update(centred)
     columns["azimuths"] = azimuths
-    result.tables = {"stations": {name: column[at] for name, column in columns.items()}, **result.tables}
+    result.tables = {
+        "stations": {name: column[at] for name, column in columns.items()},
+        **result.tables,
+    }
 
     listed = result.index["points"] = np.flatnonzero(np.isfinite(longitude))
     east, north = chart.to_units(*found.xyz[:, :2].T)
@@ -120,7 +137,10 @@ def _require_positions(work: _Work) -> None:
     placed[rows.target[measured]] = True
     for missing, template in (
         (placed & np.isnan(work.longitude), tr("there is no geodetic position for {points}")),
-        (stations & np.isnan(work.xyz[:, 2]), tr("there is no height for {points}; within 50 m will do")),
+        (
+            stations & np.isnan(work.xyz[:, 2]),
+            tr("there is no height for {points}; within 50 m will do"),
+        ),
     ):
         if missing.any():
             raise InputError(template.format(points=work.names(missing)), work.network.files[0])
@@ -136,16 +156,25 @@ def _apply_grid(work: _Work, grid: Geoid | None) -> Array:
         work.result.warnings += [note for note in grid.notes if note not in work.result.warnings]
         outside = placed & np.isnan(model[:, 2])
         if outside.any():
-            raise InputError(tr("There is no geoid height for {points}; they lie outside the grid.", points=work.names(outside)))
+            raise InputError(
+                tr(
+                    "There is no geoid height for {points}; they lie outside the grid.",
+                    points=work.names(outside),
+                )
+            )
     work.known_geoid = np.where(np.isnan(work.known_geoid), model[:, 2], work.known_geoid)
-    work.xyz[:, 2] += np.where(work.network.points.ellipsoidal, 0.0, np.nan_to_num(work.known_geoid))
+    work.xyz[:, 2] += np.where(
+        work.network.points.ellipsoidal, 0.0, np.nan_to_num(work.known_geoid)
+    )
     return model
 
 
 def _azimuths(work: _Work, adjusted: bool) -> tuple[Array, Columns]:
     """Each point's rows of azimuths, and its η from them, which stands in where it has no other."""
     network, count = work.network, len(work.xyz)
-    index = np.flatnonzero(network.observations.enabled & (network.observations.kind == Kind.AZIMUTH))
+    index = np.flatnonzero(
+        network.observations.enabled & (network.observations.kind == Kind.AZIMUTH)
+    )
     rows = network.observations.take(index)
     if not len(rows):
         return listed_by(rows.station, {}, np.arange(count)), {}
@@ -153,7 +182,12 @@ def _azimuths(work: _Work, adjusted: bool) -> tuple[Array, Columns]:
     level = np.isnan(xyz[rows.target, 2])
     if level.any():
         xyz[rows.target[level], 2] = xyz[rows.station[level], 2]
-        work.result.warnings.append(tr("Sights to {points} are taken as level, for want of a height.", points=work.names(np.unique(rows.target[level]))))
+        work.result.warnings.append(
+            tr(
+                "Sights to {points} are taken as level, for want of a height.",
+                points=work.names(np.unique(rows.target[level])),
+            )
+        )
     found = laplace(rows, work.chart, xyz, work.deflection, work.covariance)
     table = {
         "to": network.points.ids[rows.target],
@@ -167,17 +201,31 @@ def _azimuths(work: _Work, adjusted: bool) -> tuple[Array, Columns]:
     limit = critical_value(len(rows), network.settings.confidence)
     for row in np.flatnonzero(np.abs(found.misclosure) > limit * found.sd_reduced)[:20]:
         work.result.warnings.append(
-            tr("The Laplace equation misses by {miss:.1f}″ for the {row}.", miss=table["misclosure"][row], row=network.describe(index[row]))
+            tr(
+                "The Laplace equation misses by {miss:.1f}″ for the {row}.",
+                miss=table["misclosure"][row],
+                row=network.describe(index[row]),
+            )
         )
     if adjusted:
-        work.result.warnings.append(tr("The azimuths took part in the adjustment, so their misclosures are no independent check."))
+        work.result.warnings.append(
+            tr(
+                "The azimuths took part in the adjustment, so their misclosures are no independent check."
+            )
+        )
     weight = np.nan_to_num(found.sd_eta**-2)
     total = np.bincount(rows.station, weight, count)
     total[total < _USELESS_SD**-2] = np.nan
     eta = np.bincount(rows.station, np.nan_to_num(found.eta) * weight, count) / total
     stand_in = np.isnan(work.deflection[:, 1]) & np.isfinite(eta) & (not adjusted)
-    work.deflection[stand_in, 1], work.covariance[stand_in, 1, 1] = eta[stand_in], 1 / total[stand_in]
-    columns = {"eta_from_azimuths": eta / ARCSECOND, "sd_eta_from_azimuths": total**-0.5 / ARCSECOND}
+    work.deflection[stand_in, 1], work.covariance[stand_in, 1, 1] = (
+        eta[stand_in],
+        1 / total[stand_in],
+    )
+    columns = {
+        "eta_from_azimuths": eta / ARCSECOND,
+        "sd_eta_from_azimuths": total**-0.5 / ARCSECOND,
+    }
     return listed_by(rows.station, table, np.arange(count)), columns
 
 
@@ -195,7 +243,9 @@ def _deflection_columns(work: _Work, from_longitude: Array) -> Columns:
         )
     size = np.where(total > 0, total, np.nan)[:, None]
     along, across = work.deflection / size, np.column_stack([-eta, xi]) / size
-    sd_along, sd_across = (np.sqrt(np.einsum("ni,nij,nj->n", v, work.covariance, v)) for v in (along, across))
+    sd_along, sd_across = (
+        np.sqrt(np.einsum("ni,nij,nj->n", v, work.covariance, v)) for v in (along, across)
+    )
     sd = np.sqrt(work.covariance[:, [0, 1], [0, 1]]) / ARCSECOND
     major, minor, bearing = ellipse(work.covariance[:, ::-1, ::-1])
     source = np.where(from_longitude, "longitude", np.where(np.isfinite(eta), "azimuth", ""))
@@ -228,13 +278,27 @@ def _level(work: _Work, deflection: Array, profile: Sequence[str]) -> Columns:
     number = {name: position for position, name in enumerate(ids[at])}
     lacking = [name for name in profile if name not in number]
     if lacking or len(profile) == 1:
-        raise InputError(tr("a profile needs two or more stations with both ξ and η; not {points}", points=listing(lacking or profile)))
-    stations = Stations(work.chart.ellipsoid, work.longitude[at], work.latitude[at], deflection[at], work.covariance[at])
+        raise InputError(
+            tr(
+                "a profile needs two or more stations with both ξ and η; not {points}",
+                points=listing(lacking or profile),
+            )
+        )
+    stations = Stations(
+        work.chart.ellipsoid,
+        work.longitude[at],
+        work.latitude[at],
+        deflection[at],
+        work.covariance[at],
+    )
     order = np.array([number[name] for name in profile], dtype=int)
     result.tables["profile"] = {}
     if len(order):
         names = ("distance", "geoid_difference", "sd_geoid_difference")
-        result.tables["profile"] = {"id": ids[at[order]], **dict(zip(names, along_profile(stations, order)))}
+        result.tables["profile"] = {
+            "id": ids[at[order]],
+            **dict(zip(names, along_profile(stations, order))),
+        }
     result.tables["geoid_lines"] = {}
     if len(at) < 2:
         return {}
@@ -253,4 +317,8 @@ def _level(work: _Work, deflection: Array, profile: Sequence[str]) -> Columns:
     difference[at], sd[at] = levelled.height, levelled.sd
     offsets = (work.known_geoid - difference)[np.isfinite(work.known_geoid - difference)]
     offset = offsets.mean() if len(offsets) else np.nan
-    return {"geoid_difference": difference, "sd_geoid_difference": sd, "geoid_height": difference + offset}
+    return {
+        "geoid_difference": difference,
+        "sd_geoid_difference": sd,
+        "geoid_height": difference + offset,
+    }

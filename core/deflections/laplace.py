@@ -33,7 +33,9 @@ class Laplace:
         return wrap(self.reduced - self.geodetic)
 
 
-def laplace(rows: Observations, chart: Chart, xyz: Array, deflection: Array, covariance: Array) -> Laplace:
+def laplace(
+    rows: Observations, chart: Chart, xyz: Array, deflection: Array, covariance: Array
+) -> Laplace:
     """`xyz` has ellipsoidal heights. A ξ that is not known counts as zero."""
     points, index = np.unique(np.append(rows.station, rows.target), return_inverse=True)
     station, target = np.split(index, 2)
@@ -50,16 +52,23 @@ def laplace(rows: Observations, chart: Chart, xyz: Array, deflection: Array, cov
 
     geodetic = bearing(globe(known).sight_from_normal(local))[0]
     expected = astronomic(known)
-    by_xi, by_eta = (wrap(astronomic(known + _NUDGE * axis) - expected) / _NUDGE for axis in np.eye(2))
+    by_xi, by_eta = (
+        wrap(astronomic(known + _NUDGE * axis) - expected) / _NUDGE for axis in np.eye(2)
+    )
     misclosure = wrap(rows.value - expected)
-    (xi_variance, mixed), (_, eta_variance) = np.nan_to_num(covariance[rows.station]).transpose(1, 2, 0)
+    (xi_variance, mixed), (_, eta_variance) = np.nan_to_num(covariance[rows.station]).transpose(
+        1, 2, 0
+    )
     without_eta = rows.sd**2 + by_xi**2 * xi_variance
     has_eta = np.where(np.isfinite(deflection[rows.station, 1]), 1.0, np.nan)
     by_eta = np.where(np.abs(by_eta) > 1e-6, by_eta, np.nan)  # on the equator it has no effect
     return Laplace(
         geodetic % (2 * np.pi),
         has_eta * (geodetic + misclosure) % (2 * np.pi),
-        has_eta * np.sqrt(without_eta + np.nan_to_num(by_eta**2 * eta_variance + 2 * by_xi * by_eta * mixed)),
+        has_eta
+        * np.sqrt(
+            without_eta + np.nan_to_num(by_eta**2 * eta_variance + 2 * by_xi * by_eta * mixed)
+        ),
         known[station, 1] + misclosure / by_eta,
         np.sqrt(without_eta) / np.abs(by_eta),
     )

@@ -36,7 +36,9 @@ class Stations:
         corners = [angle[at] for at in (start, end) for angle in (self.longitude, self.latitude)]
         forward, back, length = geod.inv(*np.degrees(corners))
         forward, back = np.radians([forward, back])
-        values = length / 2 * np.array([-np.cos(forward), -np.sin(forward), np.cos(back), np.sin(back)])
+        values = (
+            length / 2 * np.array([-np.cos(forward), -np.sin(forward), np.cos(back), np.sin(back)])
+        )
         columns = np.array([2 * start, 2 * start + 1, 2 * end, 2 * end + 1])
         where = (np.tile(np.arange(len(start)), 4), columns.ravel())
         return length, Sparse((values.ravel(), where), shape=(len(start), 2 * len(self)))
@@ -54,7 +56,9 @@ def along_profile(stations: Stations, order: Array) -> tuple[Array, Array, Array
     length, rises = stations.rises(order[:-1], order[1:])
     summed = np.cumsum((rises @ stations.noise()).toarray(), axis=0)
     rise = np.cumsum(rises @ stations.deflection.ravel())
-    distance, rise, sd = (np.append(0.0, v) for v in (np.cumsum(length), rise, np.linalg.norm(summed, axis=1)))
+    distance, rise, sd = (
+        np.append(0.0, v) for v in (np.cumsum(length), rise, np.linalg.norm(summed, axis=1))
+    )
     return distance, rise, sd
 
 
@@ -80,7 +84,9 @@ def triangulate(plane: Array) -> tuple[Array, Array, Array]:
     except QhullError:
         order = np.argsort(plane[:, np.ptp(plane, axis=0).argmax()], kind="stable")
         return np.zeros((0, 3), dtype=int), order[:-1], order[1:]
-    sides = np.vstack([mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), mesh.coplanar[:, [0, 2]]])
+    sides = np.vstack(
+        [mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), mesh.coplanar[:, [0, 2]]]
+    )
     start, end = np.unique(np.sort(sides, axis=1), axis=0).T
     return mesh.simplices, start, end
 
@@ -98,7 +104,9 @@ def over_network(stations: Stations, plane: Array, origin: int) -> GeoidNetwork:
     rise = rises @ stations.deflection.ravel()
     others = np.flatnonzero(np.arange(count) != origin)
     where = (np.tile(np.arange(len(start)), 2), np.append(end, start))
-    design = Sparse((np.repeat([1.0, -1.0], len(start)), where), shape=(len(start), count))[:, others]
+    design = Sparse((np.repeat([1.0, -1.0], len(start)), where), shape=(len(start), count))[
+        :, others
+    ]
     weight = diagonal(np.maximum(length / (np.median(length) or 1.0), 0.1) ** -4)
     normals = Normals(Pattern.of_design(design, weight, others, plane), design, weight, None)
     solved = normals.step(rise)
@@ -109,6 +117,8 @@ def over_network(stations: Stations, plane: Array, origin: int) -> GeoidNetwork:
     variance *= residual @ (weight @ residual) / spare if spare else 0.0
     carried = (normals.weighted.T @ rises @ stations.noise()).tocsc()
     for first in range(0, 2 * count, _COLUMNS_AT_ONCE):
-        variance += (normals.apply(carried[:, first : first + _COLUMNS_AT_ONCE].toarray()) ** 2).sum(axis=1)
+        variance += (
+            normals.apply(carried[:, first : first + _COLUMNS_AT_ONCE].toarray()) ** 2
+        ).sum(axis=1)
     height, sd = (np.insert(values, origin, 0.0) for values in (solved, np.sqrt(variance)))
     return GeoidNetwork(height, sd, start, end, length, rise, residual, triangles)

@@ -44,9 +44,20 @@ def plumb_lines(network: Network, progress: Progress) -> PlumbLines:
         held = replace(points, fixed=np.isfinite(points.xyz))
         network = replace(
             network,
-            points=replace(held, deflection=_unobserved(network), geoid=np.full(len(points), np.nan)),
-            observations=replace(rows, enabled=rows.enabled & astronomic & held.fixed[rows.station, 0]),
-            settings=replace(network.settings, a_priori=True, free=False, datum_points=(), geoid="", deflections="given"),
+            points=replace(
+                held, deflection=_unobserved(network), geoid=np.full(len(points), np.nan)
+            ),
+            observations=replace(
+                rows, enabled=rows.enabled & astronomic & held.fixed[rows.station, 0]
+            ),
+            settings=replace(
+                network.settings,
+                a_priori=True,
+                free=False,
+                datum_points=(),
+                geoid="",
+                deflections="given",
+            ),
         )
     if network.observations.enabled.any():
         _fill(found, network, progress, adjusting)
@@ -56,7 +67,9 @@ def plumb_lines(network: Network, progress: Progress) -> PlumbLines:
     found.covariance[:, 0, 1] = found.covariance[:, 1, 0] = np.nan_to_num(found.covariance[:, 0, 1])
     if unrated.any():
         names = listing(points.ids[unrated.any(axis=1)])
-        found.warnings.append(tr("No standard deviation is given at {points}; 0.5″ is assumed.", points=names))
+        found.warnings.append(
+            tr("No standard deviation is given at {points}; 0.5″ is assumed.", points=names)
+        )
     return found
 
 
@@ -74,11 +87,15 @@ def _fill(found: PlumbLines, network: Network, progress: Progress, adjusting: bo
         assert result.positions is not None
         listed = result.index["points"]
         found.xyz[:] = np.nan
-        found.xyz[listed] = np.column_stack([result.positions[listed], result.tables["points"]["height"]])
+        found.xyz[listed] = np.column_stack(
+            [result.positions[listed], result.tables["points"]["height"]]
+        )
         found.warnings = list(result.warnings)
     else:
         for row in result.index["observations"][result.tables["observations"]["suspect"]][:20]:
-            found.warnings.append(tr("The {row} disagrees with its repeats.", row=network.describe(row)))
+            found.warnings.append(
+                tr("The {row} disagrees with its repeats.", row=network.describe(row))
+            )
     table, at = result.tables["stations"], result.index["stations"]
     if len(at):
         found.deflection[at] = np.column_stack([table["xi"], table["eta"]]) * ARCSECOND

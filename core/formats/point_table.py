@@ -56,8 +56,13 @@ def read_points(table: Table, builder: Builder, axes: Axes | None) -> None:
                 _weigh(row, column, kind, value, row.angle(column, "arcsec"))
         for kind, letters in _ASTRONOMIC.items():
             if row.text(kind.label):
-                value, sd = row.degrees(kind.label, letters), row.angle(f"sd_{kind.label}", "arcsec")
-                builder.observe(kind, value, default_sd(kind, value) if math.isnan(sd) else sd, name)
+                value, sd = (
+                    row.degrees(kind.label, letters),
+                    row.angle(f"sd_{kind.label}", "arcsec"),
+                )
+                builder.observe(
+                    kind, value, default_sd(kind, value) if math.isnan(sd) else sd, name
+                )
 
 
 def _weigh(row: Cells, column: str, kind: Kind, value: float, sd: float) -> None:

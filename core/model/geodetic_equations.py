@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pyproj
 
+from ..arrays import Array
 from ..geodesy.ellipsoid import rotate
 from ..kinds import BASELINE, GEOCENTRIC_POSITION, Kind
 from ..network import Observations
@@ -52,21 +53,24 @@ def chord_distance(space: Globe, rows: Observations) -> Computed:
     return length, terms
 
 
-def geocentric(axis: int, space: Globe, rows: Observations) -> Computed:
-    gradient = np.tile(np.eye(3)[axis], (len(rows), 1))
-    antenna = rows.instrument_height * space.plumb[rows.station, 2, axis]
-    return space.geocentric[rows.station, axis] + antenna, space.by_geocentric(
-        rows.station, gradient
+def _antenna(axis: int, space: Globe, points: Array, height: Array, sign: float) -> Computed:
+    """One geocentric coordinate of what stands `height` above each mark."""
+    east, north, up = sign * height * space.plumb[points, :, axis].T
+    east *= np.cos(space.astronomic_latitude[points])
+    terms = space.by_geocentric(points, np.tile(sign * np.eye(3)[axis], (len(points), 1)))
+    return sign * space.geocentric[points, axis] + up, terms + space.by_astronomic(
+        points, east, north
     )
+
+
+def geocentric(axis: int, space: Globe, rows: Observations) -> Computed:
+    return _antenna(axis, space, rows.station, rows.instrument_height, 1.0)
 
 
 def baseline(axis: int, space: Globe, rows: Observations) -> Computed:
-    start, from_station = geocentric(axis, space, rows)
-    end = (
-        space.geocentric[rows.target, axis] + rows.target_height * space.plumb[rows.target, 2, axis]
-    )
-    to_target = space.by_geocentric(rows.target, np.tile(np.eye(3)[axis], (len(rows), 1)))
-    return end - start, to_target + [(index, -value) for index, value in from_station]
+    start, of_station = _antenna(axis, space, rows.station, rows.instrument_height, -1.0)
+    end, of_target = _antenna(axis, space, rows.target, rows.target_height, 1.0)
+    return start + end, of_station + of_target
 
 
 def geodetic_angle(axis: int, space: Globe, rows: Observations) -> Computed:

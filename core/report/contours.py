@@ -21,7 +21,9 @@ def _subdivision() -> Array:
     return np.dstack([grid, _STEPS - grid.sum(axis=2)]) / _STEPS
 
 
-def contours(positions: Array, height: Array, slope: Array, triangles: Array, levels: Array) -> list[tuple[float, Array]]:
+def contours(
+    positions: Array, height: Array, slope: Array, triangles: Array, levels: Array
+) -> list[tuple[float, Array]]:
     """Each contour's level and its (k, 2) vertices.
 
     Within a triangle the surface is Σ bᵢ (hᵢ + ½ gᵢ·(p - pᵢ)), which is exact for a quadric.
@@ -32,7 +34,9 @@ def contours(positions: Array, height: Array, slope: Array, triangles: Array, le
     centre = positions[triangles].reshape(-1, 2).mean(axis=0)
     weights, corners = _subdivision(), positions[triangles] - centre
     places = np.einsum("scb,tbx->tscx", weights, corners)
-    lean = np.einsum("tbx,tscbx->tscb", slope[triangles], places[:, :, :, None] - corners[:, None, None])
+    lean = np.einsum(
+        "tbx,tscbx->tscb", slope[triangles], places[:, :, :, None] - corners[:, None, None]
+    )
     values = (weights * (height[triangles][:, None, None] + lean / 2)).sum(axis=-1).reshape(-1, 3)
     places = places.reshape(-1, 3, 2)
     found = []
@@ -43,9 +47,13 @@ def contours(positions: Array, height: Array, slope: Array, triangles: Array, le
         if not len(row):
             continue
         here, there = offset[row, side], offset[row, (side + 1) % 3]
-        cuts = places[row, side] + (here / (here - there))[:, None] * (places[row, (side + 1) % 3] - places[row, side])
+        cuts = places[row, side] + (here / (here - there))[:, None] * (
+            places[row, (side + 1) % 3] - places[row, side]
+        )
         pieces = cuts.round(3).reshape(-1, 2, 2)
         pieces = pieces[(pieces[:, 0] != pieces[:, 1]).any(axis=1)]
         merged = linemerge(MultiLineString(pieces.tolist())) if len(pieces) else MultiLineString()
-        found += [(level, np.array(line.coords) + centre) for line in getattr(merged, "geoms", [merged])]
+        found += [
+            (level, np.array(line.coords) + centre) for line in getattr(merged, "geoms", [merged])
+        ]
     return found

@@ -35,10 +35,15 @@ def _listings(result: DeflectionResult) -> list[Listing]:
     }
     listings = [Listing(tr("Deflections of the vertical"), deflections), azimuth_listing(result)]
     if "model_xi" in table:
-        columns = seconds(model_xi=tr("Model ξ"), model_eta=tr("Model η"), difference_xi="Δξ", difference_eta="Δη")
+        columns = seconds(
+            model_xi=tr("Model ξ"), model_eta=tr("Model η"), difference_xi="Δξ", difference_eta="Δη"
+        )
         columns[tr("Model geoid [m]")] = fixed(table["model_geoid"], 3)
         listings.append(Listing(tr("Observed minus model"), {**station, **columns}))
-    for rows, title in ((table, tr("Geoid over the network")), (result.tables["profile"], tr("Geoid along the profile"))):
+    for rows, title in (
+        (table, tr("Geoid over the network")),
+        (result.tables["profile"], tr("Geoid along the profile")),
+    ):
         if "geoid_difference" in rows:
             none = np.full(count_rows(rows), np.nan)
             columns = {
@@ -50,7 +55,9 @@ def _listings(result: DeflectionResult) -> list[Listing]:
             }
             listings.append(Listing(title, columns))
     geocentric = geodetic_listing(result, 30_000)
-    geocentric.title = tr("Geocentric coordinates on {ellipsoid}", ellipsoid=result.settings["geocentric_ellipsoid"])
+    geocentric.title = tr(
+        "Geocentric coordinates on {ellipsoid}", ellipsoid=result.settings["geocentric_ellipsoid"]
+    )
     return [*listings, geocentric]
 
 
@@ -66,20 +73,29 @@ def _plot(result: DeflectionResult) -> str:
     arrows = deflection_shapes.arrow_shapes(result, scale)
     if not len(arrows.vertices):
         return ""
-    stations, tips = deflection_shapes.station_shapes(result), deflection_shapes.tip_ellipse_shapes(result, scale)
+    stations, tips = (
+        deflection_shapes.station_shapes(result),
+        deflection_shapes.tip_ellipse_shapes(result, scale),
+    )
     kind = arrows.columns["kind"]
     extent = [stations.vertices, arrows.vertices[kind != "scale"], tips.vertices]
     canvas = Canvas(result.network, np.vstack([vertices.reshape(-1, 2) for vertices in extent]))
     levelled = deflection_shapes.contour_shapes(result)
     for level, path in zip(levelled.columns["geoid"], levelled.vertices):
         canvas.lines(path[None], f'fill="none" stroke="{COLOURS["contour"]}" stroke-width="0.7"')
-        canvas.text(*canvas.pixels(path[len(path) // 2]), f"{level:g}", "middle", COLOURS["contour"])
+        canvas.text(
+            *canvas.pixels(path[len(path) // 2]), f"{level:g}", "middle", COLOURS["contour"]
+        )
     canvas.lines(tips.vertices, f'fill="none" stroke="{COLOURS["observed"]}"')
-    for x, (name, label) in zip((500, 600), (("observed", tr("Observed")), ("model", tr("Geoid model")))):
+    for x, (name, label) in zip(
+        (500, 600), (("observed", tr("Observed")), ("model", tr("Geoid model")))
+    ):
         if (kind == name).any():
             canvas.arrows(arrows.vertices[kind == name], COLOURS[name])
             canvas.key(x, label, f'stroke="{COLOURS[name]}" stroke-width="2"')
-    canvas.marks(stations.columns["id"], stations.vertices[:, 0], np.zeros(len(stations.vertices), bool))
+    canvas.marks(
+        stations.columns["id"], stations.vertices[:, 0], np.zeros(len(stations.vertices), bool)
+    )
     size = arrows.columns["total"][-1]
     canvas.bar(270, size * scale * canvas.per_metre, f"{size:g}″", COLOURS["observed"])
     return canvas.finish(tr("Deflections of the vertical"))

@@ -24,7 +24,9 @@ def _ground(result: DeflectionResult, positions: Array) -> Array:
 
 def _moved(result: DeflectionResult, positions: Array, metres: Array) -> Array:
     """(n, k, 2): each position moved by k offsets, in metres to true east and north."""
-    return positions[:, None] + metres @ np.linalg.inv(_ground(result, positions)).transpose(0, 2, 1)
+    return positions[:, None] + metres @ np.linalg.inv(_ground(result, positions)).transpose(
+        0, 2, 1
+    )
 
 
 def _stations(result: DeflectionResult) -> Array:
@@ -42,21 +44,34 @@ def arrow_scale(result: DeflectionResult) -> float:
 
 def station_shapes(result: DeflectionResult) -> Shapes:
     table = result.tables["stations"]
-    columns = {name.replace(".", "_"): column for name, column in table.items() if name != "azimuths"}
+    columns = {
+        name.replace(".", "_"): column for name, column in table.items() if name != "azimuths"
+    }
     return Shapes(POINT, columns, _stations(result)[:, None])
 
 
 def arrow_shapes(result: DeflectionResult, scale: float) -> Shapes:
     """Observed, model and difference arrows, and one arrow for scale below the stations."""
     table, positions = result.tables["stations"], _stations(result)
-    kinds = {"observed": "", **({"model": "model_", "difference": "difference_"} if "model_xi" in table else {})}
-    xi, eta = (np.concatenate([table[prefix + name] for prefix in kinds.values()]) for name in ("xi", "eta"))
-    ids, kind = np.tile(table["id"], len(kinds)), np.repeat(np.array(list(kinds), dtype=object), len(positions))
+    kinds = {
+        "observed": "",
+        **({"model": "model_", "difference": "difference_"} if "model_xi" in table else {}),
+    }
+    xi, eta = (
+        np.concatenate([table[prefix + name] for prefix in kinds.values()])
+        for name in ("xi", "eta")
+    )
+    ids, kind = (
+        np.tile(table["id"], len(kinds)),
+        np.repeat(np.array(list(kinds), dtype=object), len(positions)),
+    )
     starts = np.tile(positions, (len(kinds), 1))
     # An arrow of one component alone would pass for the whole deflection.
     drawn = np.isfinite(xi + eta)
     xi, eta, ids, kind, starts = xi[drawn], eta[drawn], ids[drawn], kind[drawn], starts[drawn]
-    vertices = _moved(result, starts, scale * np.stack([0 * eta, 0 * xi, eta, xi], axis=1).reshape(-1, 2, 2))
+    vertices = _moved(
+        result, starts, scale * np.stack([0 * eta, 0 * xi, eta, xi], axis=1).reshape(-1, 2, 2)
+    )
     if len(vertices):
         size = round_number(max(float(np.hypot(xi, eta)[kind == "observed"].max(initial=0)), 1.0))
         corner = vertices[kind != "difference"].reshape(-1, 2).min(axis=0, keepdims=True)
@@ -99,4 +114,6 @@ def contour_shapes(result: DeflectionResult) -> Paths:
         step = round_number(max((high - low) / 7, 0.001))
         levels = (np.arange(np.floor(low / step) - 1, high / step + 2) * step).round(3) + 0.0
         lines = contours(positions, height, slope, triangles, levels)
-    return Paths(LINE, {"geoid": np.array([level for level, _ in lines])}, [path for _, path in lines])
+    return Paths(
+        LINE, {"geoid": np.array([level for level, _ in lines])}, [path for _, path in lines]
+    )

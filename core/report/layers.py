@@ -33,7 +33,11 @@ def adjustment_layers(result: Result, magnification: float | None = None) -> lis
     return [
         Layer("adjusted_points", tr("Adjusted points"), shapes.point_shapes(result)),
         Layer("ellipses", tr("Error ellipses"), shapes.ellipse_shapes(result, factor)),
-        Layer("relative_ellipses", tr("Relative ellipses"), shapes.ellipse_shapes(result, factor, relative=True)),
+        Layer(
+            "relative_ellipses",
+            tr("Relative ellipses"),
+            shapes.ellipse_shapes(result, factor, relative=True),
+        ),
         Layer("residuals", tr("Adjusted observations"), shapes.observation_shapes(result)),
     ]
 
@@ -46,18 +50,33 @@ def deflection_layers(result: DeflectionResult, scale: float | None = None) -> l
     scale = scale or deflection_shapes.arrow_scale(result)
     return [
         Layer("stations", tr("Astronomic stations"), deflection_shapes.station_shapes(result)),
-        Layer("arrows", tr("Deflections of the vertical"), deflection_shapes.arrow_shapes(result, scale)),
-        Layer("tip_ellipses", tr("Confidence ellipses"), deflection_shapes.tip_ellipse_shapes(result, scale)),
+        Layer(
+            "arrows",
+            tr("Deflections of the vertical"),
+            deflection_shapes.arrow_shapes(result, scale),
+        ),
+        Layer(
+            "tip_ellipses",
+            tr("Confidence ellipses"),
+            deflection_shapes.tip_ellipse_shapes(result, scale),
+        ),
         Layer("contours", tr("Geoid contours"), deflection_shapes.contour_shapes(result)),
     ]
 
 
 def write_layers(result: Result, path: Path) -> None:
-    layers = deflection_layers(result) if isinstance(result, DeflectionResult) else adjustment_layers(result)
+    layers = (
+        deflection_layers(result)
+        if isinstance(result, DeflectionResult)
+        else adjustment_layers(result)
+    )
     types = {"f": "REAL", "i": "INTEGER", "b": "BOOLEAN", "O": "TEXT"}
     with geopackage.creating(path, result.network.chart) as writer:
         for layer in layers:
             columns = layer.shapes.columns
-            rows = zip(layer.shapes.well_known_binary(result.network), *(c.tolist() for c in columns.values()))
+            rows = zip(
+                layer.shapes.well_known_binary(result.network),
+                *(c.tolist() for c in columns.values()),
+            )
             declared = {name: types[column.dtype.kind] for name, column in columns.items()}
             writer.table(layer.name, declared, rows, layer.shapes.geometry.upper(), layer.style)

@@ -45,7 +45,9 @@ class Canvas:
         )
         self.parts.append(f'<path d="{"".join(dict.fromkeys(paths))}" {style}/>')
 
-    def text(self, x: float, y: float, text: str, anchor: str = "start", colour: str = _INK) -> None:
+    def text(
+        self, x: float, y: float, text: str, anchor: str = "start", colour: str = _INK
+    ) -> None:
         where = f'x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}"'
         self.parts.append(f'<text {where} fill="{colour}">{escape(text)}</text>')
 
@@ -61,7 +63,9 @@ class Canvas:
 
     def marks(self, ids: Array, positions: Array, triangle: Array) -> None:
         radius = 3.5 if len(ids) <= _MOST_LABELS else 1
-        for name, (x, y), known in islice(zip(ids, self.pixels(positions).tolist(), triangle), _MOST_DRAWN):
+        for name, (x, y), known in islice(
+            zip(ids, self.pixels(positions).tolist(), triangle), _MOST_DRAWN
+        ):
             if not np.isfinite(x):
                 continue
             title = f"<title>{escape(name)}</title>"

@@ -80,7 +80,9 @@ def point_order(result: Result) -> Array:
 
 def point_listing(result: Result, most: int) -> Listing:
     order = point_order(result)
-    table, note = _picked({name: column[order] for name, column in result.tables["points"].items()}, most)
+    table, note = _picked(
+        {name: column[order] for name, column in result.tables["points"].items()}, most
+    )
     chart, axes = result.network.chart, result.network.axes
     unit = "m" if chart is None or chart.unit == 1 else chart.unit_name
     sd = [

@@ -21,19 +21,36 @@ def preview_text(result: Result) -> str:
         if row["ellipse_major"] is not None:
             where = result.network.position_text(np.append(position, np.nan))
             major, minor = 1000 * row["ellipse_major"], 1000 * row["ellipse_minor"]
-            lines.append(tr("{id}: {where}; ellipse {a:.1f} × {b:.1f} mm", id=row["id"], where=where, a=major, b=minor))
-    return "\n".join([*lines, *([verdict(result)[1]] if result.summary["dof"] else []), *result.warnings])
+            lines.append(
+                tr(
+                    "{id}: {where}; ellipse {a:.1f} × {b:.1f} mm",
+                    id=row["id"],
+                    where=where,
+                    a=major,
+                    b=minor,
+                )
+            )
+    return "\n".join(
+        [*lines, *([verdict(result)[1]] if result.summary["dof"] else []), *result.warnings]
+    )
 
 
-def preview_shapes(network: Network, result: Result | None, solutions: list[Row]) -> dict[str, list[bytes | None]]:
+def preview_shapes(
+    network: Network, result: Result | None, solutions: list[Row]
+) -> dict[str, list[bytes | None]]:
     """Well-known binary by what it shows. `solutions` are those of an ambiguous station."""
     positions = shapes.positions_of(result) if result else network.points.xyz[:, :2]
     rings = circles(network, positions)
-    candidates = np.array([(row["east"], row["north"]) for row in solutions], dtype=float).reshape(-1, 2)
+    candidates = np.array([(row["east"], row["north"]) for row in solutions], dtype=float).reshape(
+        -1, 2
+    )
     if network.chart:
         candidates = np.column_stack(network.chart.from_units(*candidates.T))
     found = {
-        **{kind: Shapes(LINE, {}, rings.vertices[rings.columns["kind"] == kind]) for kind in ("position", "danger")},
+        **{
+            kind: Shapes(LINE, {}, rings.vertices[rings.columns["kind"] == kind])
+            for kind in ("position", "danger")
+        },
         "rays": Shapes(LINE, {}, network.observations.sight_lines(positions)),
         "stations": Shapes(POINT, {}, positions[~network.points.fixed[:, 0], None]),
         "candidates": Shapes(POINT, {}, candidates[:, None]),

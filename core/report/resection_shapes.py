@@ -25,20 +25,26 @@ def circles(network: Network, positions: Array) -> Shapes:
     points, rows = network.points, network.observations
     known = points.fixed[:, :2].all(axis=1)
     placed = np.flatnonzero(np.isfinite(positions[:, 0]))
-    stretch = metres_per_unit(network, positions[placed]).mean(axis=0) if len(placed) else np.ones(2)
+    stretch = (
+        metres_per_unit(network, positions[placed]).mean(axis=0) if len(placed) else np.ones(2)
+    )
     z = dict(zip(placed.tolist(), (positions[placed] @ (stretch * (1j, 1))).tolist()))
     found: list[tuple[str, int, tuple[int, ...]]] = []
     measured = rows.take(np.flatnonzero(rows.enabled))
     for station, rounds in rounds_at(measured, np.flatnonzero(~known)).items():
         for readings in rounds if station in z else ():
-            targets = sorted((t for t in readings.reading if t in z), key=readings.reading.__getitem__)
+            targets = sorted(
+                (t for t in readings.reading if t in z), key=readings.reading.__getitem__
+            )
             targets.sort(key=lambda target: not known[target])
             found += [("position", station, (station, *pair)) for pair in zip(targets, targets[1:])]
         danger = judge(rounds[0], {point: z[point] for point in z if known[point]})
         if danger:
             found.append(("danger", station, danger.through))
     found = [entry for entry in found if len({z[point] for point in entry[2]}) == 3]
-    outlines = np.array([_outline(*(z[point] for point in on)) for _, _, on in found]).reshape(-1, len(_TURN))
+    outlines = np.array([_outline(*(z[point] for point in on)) for _, _, on in found]).reshape(
+        -1, len(_TURN)
+    )
     columns = {
         "kind": np.array([kind for kind, _, _ in found], dtype=object),
         "station": points.ids[[station for _, station, _ in found]],

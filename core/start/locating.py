@@ -76,7 +76,8 @@ def locate(loci: Loci) -> Fix | None:
         return (
             Fix(Trust.DISPUTED, position, rival) if agreeing >= 2 else Fix(Trust.DISPUTED, math.nan)
         )
-    if best_sine < _LEAST_CUT:
+    # A resection is judged later, against the precision of its readings.
+    if best_sine < (_LEAST_CUT if loci.lines or loci.rings else 1e-6):
         return None
     if rival is not None:
         return Fix(Trust.AMBIGUOUS, position, rival)

@@ -19,13 +19,21 @@ _STEPS = 2
 _STIFFNESS = 1e3  # holds a frame that has no datum, and is too weak to do more
 
 
-def relax(sights: Sights, at: dict[int, complex], turn: dict[int, complex], held: Collection[int], scaled: bool) -> None:
+def relax(
+    sights: Sights,
+    at: dict[int, complex],
+    turn: dict[int, complex],
+    held: Collection[int],
+    scaled: bool,
+) -> None:
     """Update the positions `at` and the orientations `turn` in place. Blunders lose their weight."""
     points = np.array(list(at))
     local = np.full(sights.count, -1)
     local[points] = np.arange(len(points))
     z = np.array(list(at.values()))
-    rays = np.flatnonzero((local[sights.start] >= 0) & (local[sights.end] >= 0) & np.isin(sights.group, list(turn)))
+    rays = np.flatnonzero(
+        (local[sights.start] >= 0) & (local[sights.end] >= 0) & np.isin(sights.group, list(turn))
+    )
     first, second, length, slack = sights.lengths
     circles = np.flatnonzero((local[first] >= 0) & (local[second] >= 0) & scaled)
     group = np.append(sights.group[rays], np.full(len(circles), -1))
@@ -59,4 +67,6 @@ def relax(sights: Sights, at: dict[int, complex], turn: dict[int, complex], held
         state[model.free] += factor.solve(design.T @ (weight @ misclosure))
     east, north, _ = model.layout.xyz(state).T
     at.update(zip(points.tolist(), (north + 1j * east).tolist()))
-    turn.update((number, rect(1.0, angle)) for number, angle in zip(groups, model.layout.orientation(state)))
+    turn.update(
+        (number, rect(1.0, angle)) for number, angle in zip(groups, model.layout.orientation(state))
+    )

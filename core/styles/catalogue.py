@@ -18,11 +18,19 @@ _INK = COLOURS["point"]
 
 
 def status_labels() -> dict[str, str]:
-    return {"good": tr("checked"), "unchecked": tr("unchecked"), "suspect": tr("suspect"), "rejected": tr("rejected")}
+    return {
+        "good": tr("checked"),
+        "unchecked": tr("unchecked"),
+        "suspect": tr("suspect"),
+        "rejected": tr("rejected"),
+    }
 
 
 def _triangle() -> list[Element]:
-    return [marker("equilateral_triangle", 4.6, WHITE, _INK, 0.4), marker("circle", 0.9, _INK, _INK, 0)]
+    return [
+        marker("equilateral_triangle", 4.6, WHITE, _INK, 0.4),
+        marker("circle", 0.9, _INK, _INK, 0),
+    ]
 
 
 def _star() -> list[Element]:
@@ -33,10 +41,16 @@ def _point_rules(weighted: str, astronomic: str) -> list[Rule]:
     in_plan = "upper(\"fixed\") LIKE '%E%' OR upper(\"fixed\") LIKE '%N%'"
     levelled = "upper(\"fixed\") = 'H'"
     return [
-        Rule(tr("Astronomic station"), astronomic, [marker("star", 7.5, COLOURS["star"], _INK, 0.2)]),
+        Rule(
+            tr("Astronomic station"), astronomic, [marker("star", 7.5, COLOURS["star"], _INK, 0.2)]
+        ),
         Rule(tr("Fixed point"), in_plan, _triangle()),
         Rule(tr("Benchmark"), levelled, [marker("square", 2.6, _INK, WHITE)]),
-        Rule(tr("Datum or weighted point"), weighted, [marker("equilateral_triangle", 3.4, WHITE, COLOURS["new"], 0.35)]),
+        Rule(
+            tr("Datum or weighted point"),
+            weighted,
+            [marker("equilateral_triangle", 3.4, WHITE, COLOURS["new"], 0.35)],
+        ),
         Rule(
             tr("New point"),
             f"coalesce(\"fixed\", '') = '' AND NOT coalesce({weighted}, false)",
@@ -55,7 +69,7 @@ def _adjusted_points() -> str:
     return document("marker", rules, Labels('"id"', _INK), title='"id"')
 
 
-_SIGHT_TITLE = "concat(\"type\", ' ', \"station\", ' → ', \"target\")"
+_SIGHT_TITLE = 'concat("type", \' \', "station", \' → \', "target")'
 
 
 def _observations() -> str:
@@ -65,11 +79,21 @@ def _observations() -> str:
         Rule(tr("Switched off"), f"NOT {on}", [line(COLOURS["rejected"], 0.4, "dot")]),
     ]
     units = [*ANGLE_UNITS, DMS, *LENGTH_UNITS]
-    return document("line", rules, choices={"type": list(BY_LABEL), "unit": units, "sd_unit": units}, title=_SIGHT_TITLE)
+    return document(
+        "line",
+        rules,
+        choices={"type": list(BY_LABEL), "unit": units, "sd_unit": units},
+        title=_SIGHT_TITLE,
+    )
 
 
 def _residuals() -> str:
-    pens = {"good": (0.25, "solid"), "unchecked": (0.25, "solid"), "suspect": (0.9, "solid"), "rejected": (0.7, "dash")}
+    pens = {
+        "good": (0.25, "solid"),
+        "unchecked": (0.25, "solid"),
+        "suspect": (0.9, "solid"),
+        "rejected": (0.7, "dash"),
+    }
     rules = [
         Rule(label, f"\"status\" = '{status}'", [line(COLOURS[status], *pens[status])])
         for status, label in status_labels().items()
@@ -95,8 +119,10 @@ def _stations() -> str:
     def part(symbol: str, field: str) -> str:
         return f"coalesce('\\n{symbol} ' || format_number(\"{field}\", 1) || '″', '')"
 
-    text = f"\"id\" || {part('ξ', 'xi')} || {part('η', 'eta')}"
-    return document("marker", [Rule(tr("Astronomic station"), "", _star())], Labels(text, _INK, 8), title='"id"')
+    text = f'"id" || {part("ξ", "xi")} || {part("η", "eta")}'
+    return document(
+        "marker", [Rule(tr("Astronomic station"), "", _star())], Labels(text, _INK, 8), title='"id"'
+    )
 
 
 def _arrows() -> str:
@@ -107,19 +133,32 @@ def _arrows() -> str:
         "scale": (tr("Scale"), _INK),
     }
     rules = [
-        Rule(label, f"\"kind\" = '{kind}'", [line(colour, 0.5), arrow_head(colour, 3)], kind != "difference")
+        Rule(
+            label,
+            f"\"kind\" = '{kind}'",
+            [line(colour, 0.5), arrow_head(colour, 3)],
+            kind != "difference",
+        )
         for kind, (label, colour) in kinds.items()
     ]
-    return document("line", rules, Labels("if(\"kind\" = 'scale', \"total\" || '″', NULL)", _INK, 10, True))
+    return document(
+        "line", rules, Labels("if(\"kind\" = 'scale', \"total\" || '″', NULL)", _INK, 10, True)
+    )
 
 
 def _tip_ellipses() -> str:
-    return document("fill", [Rule(tr("Confidence ellipse"), "", [area(COLOURS["observed"], 0.1, 0.2)])])
+    return document(
+        "fill", [Rule(tr("Confidence ellipse"), "", [area(COLOURS["observed"], 0.1, 0.2)])]
+    )
 
 
 def _contours() -> str:
     colour = COLOURS["contour"]
-    return document("line", [Rule(tr("Geoid [m]"), "", [line(colour, 0.25)])], Labels('"geoid"', colour, 8, True))
+    return document(
+        "line",
+        [Rule(tr("Geoid [m]"), "", [line(colour, 0.25)])],
+        Labels('"geoid"', colour, 8, True),
+    )
 
 
 def style(name: str) -> str:

@@ -26,7 +26,9 @@ def _part(kind: str, **values: object) -> Element:
     return part
 
 
-def marker(shape: str, size: float, fill: str, outline: str, width: float = 0.3, offset: float = 0) -> Element:
+def marker(
+    shape: str, size: float, fill: str, outline: str, width: float = 0.3, offset: float = 0
+) -> Element:
     return _part(
         "SimpleMarker", name=shape, size=size, color=_rgba(fill), outline_color=_rgba(outline),
         outline_width=width, offset=f"0,{offset}", joinstyle="miter",
@@ -34,7 +36,9 @@ def marker(shape: str, size: float, fill: str, outline: str, width: float = 0.3,
 
 
 def line(colour: str, width: float, style: str = "solid") -> Element:
-    return _part("SimpleLine", line_color=_rgba(colour), line_width=width, line_style=style, capstyle="flat")
+    return _part(
+        "SimpleLine", line_color=_rgba(colour), line_width=width, line_style=style, capstyle="flat"
+    )
 
 
 def arrow_head(colour: str, size: float) -> Element:
@@ -45,7 +49,9 @@ def arrow_head(colour: str, size: float) -> Element:
 
 
 def area(colour: str, opacity: float, width: float) -> Element:
-    return _part("SimpleFill", color=_rgba(colour, opacity), outline_color=_rgba(colour), outline_width=width)
+    return _part(
+        "SimpleFill", color=_rgba(colour, opacity), outline_color=_rgba(colour), outline_width=width
+    )
 
 
 @dataclass
@@ -83,14 +89,24 @@ def document(
         name = str(number)
         for part in rule.parts if on_top else ():
             part.set("pass", name)
-        SubElement(listed, "rule", key=name, symbol=name, label=rule.label, filter=rule.condition, checkstate=str(int(rule.shown)))
+        SubElement(
+            listed,
+            "rule",
+            key=name,
+            symbol=name,
+            label=rule.label,
+            filter=rule.condition,
+            checkstate=str(int(rule.shown)),
+        )
         SubElement(symbols, "symbol", name=name, type=kind, alpha="1").extend(rule.parts)
     if labels:
         _labelling(SubElement(SubElement(root, "labeling", type="simple"), "settings"), labels)
     fields = SubElement(root, "fieldConfiguration")
     for name, values in (choices or {}).items():
         widget = SubElement(SubElement(fields, "field", name=name), "editWidget", type="ValueMap")
-        entries = SubElement(_options(SubElement(widget, "config"), {}), "Option", name="map", type="List")
+        entries = SubElement(
+            _options(SubElement(widget, "config"), {}), "Option", name="map", type="List"
+        )
         for value in values:
             _options(entries, {value: value})
     if title:
@@ -109,5 +125,13 @@ def _labelling(settings: Element, labels: Labels) -> None:
     )  # fmt: skip
     SubElement(settings, "text-format", multilineAlign="3")
     placement, gap = ("2", "0.5") if labels.along_line else ("6", "2.4")
-    SubElement(settings, "placement", placement=placement, dist=gap, distUnits="MM", placementFlags="10", priority="5")
+    SubElement(
+        settings,
+        "placement",
+        placement=placement,
+        dist=gap,
+        distUnits="MM",
+        placementFlags="10",
+        priority="5",
+    )
     SubElement(settings, "rendering", drawLabels="1", obstacle="1", obstacleFactor="1")

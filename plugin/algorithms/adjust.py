@@ -40,16 +40,35 @@ class Adjust(Algorithm):
                 "confidence", "refraction", "geoid", "geoid_crs", "deflections",
             ),
         )  # fmt: skip
-        self.addParameter(advanced(QgsProcessingParameterBoolean("PLAN", tr("Plan only: ignore the measured values"), False)))
-        title, decimal = tr("Magnification of the ellipses"), QgsProcessingParameterNumber.Type.Double
-        self.addParameter(advanced(QgsProcessingParameterNumber("MAGNIFICATION", title, decimal, None, True, 0)))
+        self.addParameter(
+            advanced(
+                QgsProcessingParameterBoolean(
+                    "PLAN", tr("Plan only: ignore the measured values"), False
+                )
+            )
+        )
+        title, decimal = (
+            tr("Magnification of the ellipses"),
+            QgsProcessingParameterNumber.Type.Double,
+        )
+        self.addParameter(
+            advanced(QgsProcessingParameterNumber("MAGNIFICATION", title, decimal, None, True, 0))
+        )
         self.add_network_sinks()
-        self.add_sink("OUTPUT_RELATIVE_ELLIPSES", "relative_ellipses", "Polygon", tr("Relative ellipses"), False)
+        self.add_sink(
+            "OUTPUT_RELATIVE_ELLIPSES",
+            "relative_ellipses",
+            "Polygon",
+            tr("Relative ellipses"),
+            False,
+        )
         self.add_reports()
         self.addOutput(QgsProcessingOutputNumber("DOF", tr("Degrees of freedom")))
         self.addOutput(QgsProcessingOutputNumber("VARIANCE_FACTOR", tr("Variance factor")))
 
-    def execute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
+    def execute(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
         from ...core import api
         from ...core.report.layers import adjustment_layers
 
@@ -62,4 +81,8 @@ class Adjust(Algorithm):
             return result, adjustment_layers(result, magnification)
 
         result, outputs = self.deliver(work, values, context, feedback)
-        return {**outputs, "DOF": result.summary["dof"], "VARIANCE_FACTOR": result.summary["variance_factor"]}
+        return {
+            **outputs,
+            "DOF": result.summary["dof"],
+            "VARIANCE_FACTOR": result.summary["variance_factor"],
+        }

@@ -40,7 +40,11 @@ if TYPE_CHECKING:
 Values = dict[str, Any]
 Kinds = QgsProcessing.SourceType
 _ANGLES = ["header", "deg", "gon", "dms"]
-_SINK_KINDS = {"Point": Kinds.TypeVectorPoint, "LineString": Kinds.TypeVectorLine, "Polygon": Kinds.TypeVectorPolygon}
+_SINK_KINDS = {
+    "Point": Kinds.TypeVectorPoint,
+    "LineString": Kinds.TypeVectorLine,
+    "Polygon": Kinds.TypeVectorPolygon,
+}
 
 
 def advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
@@ -67,10 +71,14 @@ class Algorithm(QgsProcessingAlgorithm):
         missing = what_is_missing()
         return not missing, missing
 
-    def execute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
+    def execute(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
         raise NotImplementedError
 
-    def processAlgorithm(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
+    def processAlgorithm(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
         if what_is_missing():
             raise QgsProcessingException(what_is_missing())
         try:
@@ -86,17 +94,46 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def add_inputs(self) -> None:
         add = self.addParameter
-        add(QgsProcessingParameterMultipleLayers("INPUT", tr("Files: tables, gama-local XML, DNA or a project"), Kinds.TypeFile, optional=True))
-        add(QgsProcessingParameterFeatureSource("POINTS", tr("Layer of points"), [Kinds.TypeVector], optional=True))
-        add(QgsProcessingParameterFeatureSource("OBSERVATIONS", tr("Layer of observations"), [Kinds.TypeVector], optional=True))
+        add(
+            QgsProcessingParameterMultipleLayers(
+                "INPUT",
+                tr("Files: tables, gama-local XML, DNA or a project"),
+                Kinds.TypeFile,
+                optional=True,
+            )
+        )
+        add(
+            QgsProcessingParameterFeatureSource(
+                "POINTS", tr("Layer of points"), [Kinds.TypeVector], optional=True
+            )
+        )
+        add(
+            QgsProcessingParameterFeatureSource(
+                "OBSERVATIONS", tr("Layer of observations"), [Kinds.TypeVector], optional=True
+            )
+        )
         add(QgsProcessingParameterCrs("CRS", tr("CRS, if the input names none"), optional=True))
         self.add_angles()
-        add(advanced(QgsProcessingParameterString("AXES", tr("Where x and y point (ne, en, sw ...)"), optional=True)))
-        add(advanced(QgsProcessingParameterString("ENCODING", tr("Code page of text that is not Unicode"), optional=True)))
+        add(
+            advanced(
+                QgsProcessingParameterString(
+                    "AXES", tr("Where x and y point (ne, en, sw ...)"), optional=True
+                )
+            )
+        )
+        add(
+            advanced(
+                QgsProcessingParameterString(
+                    "ENCODING", tr("Code page of text that is not Unicode"), optional=True
+                )
+            )
+        )
 
     def add_angles(self) -> None:
         title = tr("Unit of angles whose header has none")
-        self.addParameter(QgsProcessingParameterEnum("ANGLES", title, _ANGLES, False, _ANGLES[0], False, True))
+        self.addParameter(
+            QgsProcessingParameterEnum("ANGLES", title, _ANGLES, False, _ANGLES[0], False, True)
+        )
 
     def angles(self, values: Values, context: QgsProcessingContext) -> str | None:
         chosen = self.parameterAsEnumString(values, "ANGLES", context)
@@ -110,7 +147,9 @@ class Algorithm(QgsProcessingAlgorithm):
             if isinstance(getattr(Settings, name), bool):
                 parameter = QgsProcessingParameterBoolean(name.upper(), titles()[name], False)
             else:
-                parameter = QgsProcessingParameterString(name.upper(), titles()[name], optional=True)
+                parameter = QgsProcessingParameterString(
+                    name.upper(), titles()[name], optional=True
+                )
             self.addParameter(advanced(parameter) if name in rare else parameter)
             self._settings.append(name)
 
@@ -141,9 +180,15 @@ class Algorithm(QgsProcessingAlgorithm):
         settings = self.settings(values, context)
         return lambda: api.with_settings(api.read(*sources, *tables, **options), settings)
 
-    def add_sink(self, parameter: str, layer: str, geometry: str, title: str, by_default: bool = True) -> None:
+    def add_sink(
+        self, parameter: str, layer: str, geometry: str, title: str, by_default: bool = True
+    ) -> None:
         self._sinks[layer] = parameter
-        self.addParameter(QgsProcessingParameterFeatureSink(parameter, title, _SINK_KINDS[geometry], None, True, by_default))
+        self.addParameter(
+            QgsProcessingParameterFeatureSink(
+                parameter, title, _SINK_KINDS[geometry], None, True, by_default
+            )
+        )
 
     def add_network_sinks(self) -> None:
         self.add_sink("OUTPUT_POINTS", "adjusted_points", "Point", tr("Adjusted points"))
@@ -151,8 +196,13 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_sink("OUTPUT_ELLIPSES", "ellipses", "Polygon", tr("Error ellipses"))
 
     def add_reports(self) -> None:
-        for name, title, pattern, by_default in (("REPORT", tr("Report"), "HTML (*.html)", True), ("JSON", tr("Result as JSON"), "JSON (*.json)", False)):
-            self.addParameter(QgsProcessingParameterFileDestination(name, title, pattern, None, True, by_default))
+        for name, title, pattern, by_default in (
+            ("REPORT", tr("Report"), "HTML (*.html)", True),
+            ("JSON", tr("Result as JSON"), "JSON (*.json)", False),
+        ):
+            self.addParameter(
+                QgsProcessingParameterFileDestination(name, title, pattern, None, True, by_default)
+            )
 
     def deliver(
         self,
@@ -167,8 +217,14 @@ class Algorithm(QgsProcessingAlgorithm):
         from ...core.report.writing import summary_text
         from ..layer_io import crs_of, features_of, fields_of
 
-        files = {name: self.parameterAsFileOutput(values, name, context) for name in ("REPORT", "JSON")}
-        targets = [self.parameterAsOutputLayer(values, name, context) for name in self._sinks.values() if isinstance(values.get(name), str)]
+        files = {
+            name: self.parameterAsFileOutput(values, name, context) for name in ("REPORT", "JSON")
+        }
+        targets = [
+            self.parameterAsOutputLayer(values, name, context)
+            for name in self._sinks.values()
+            if isinstance(values.get(name), str)
+        ]
 
         def solve(progress: Progress) -> tuple[Result, list[Layer], str]:
             result, layers = work(progress)
@@ -188,14 +244,22 @@ class Algorithm(QgsProcessingAlgorithm):
             if name is None:
                 continue
             geometry = QgsWkbTypes.parseType(layer.shapes.geometry)
-            sink, destination = self.parameterAsSink(values, name, context, fields_of(layer), geometry, crs_of(result.network))
+            sink, destination = self.parameterAsSink(
+                values, name, context, fields_of(layer), geometry, crs_of(result.network)
+            )
             if sink is not None:
-                if not sink.addFeatures(features_of(layer, result.network), QgsFeatureSink.Flag.FastInsert):
-                    raise TrigpointError(tr("{file}: cannot write: {why}", file=destination, why=sink.lastError()))
+                if not sink.addFeatures(
+                    features_of(layer, result.network), QgsFeatureSink.Flag.FastInsert
+                ):
+                    raise TrigpointError(
+                        tr("{file}: cannot write: {why}", file=destination, why=sink.lastError())
+                    )
                 outputs[name], self.styles[destination] = destination, layer.style
         return result, outputs
 
-    def postProcessAlgorithm(self, context: QgsProcessingContext, _feedback: QgsProcessingFeedback) -> Values:
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, _feedback: QgsProcessingFeedback
+    ) -> Values:
         """Style the outputs. A file keeps its style, so it has it when opened later."""
         from ..layer_io import apply_style
 
@@ -209,5 +273,7 @@ class Algorithm(QgsProcessingAlgorithm):
             if layer.dataProvider().storageType() == "GPKG":
                 layer.saveStyleToDatabase(layer.name(), "", True, "")
             elif layer.providerType() == "ogr":
-                Path(layer.source().split("|")[0]).with_suffix(".qml").write_text(style, encoding="utf-8")
+                Path(layer.source().split("|")[0]).with_suffix(".qml").write_text(
+                    style, encoding="utf-8"
+                )
         return self._outputs

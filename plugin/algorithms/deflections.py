@@ -38,17 +38,43 @@ class Deflections(Algorithm):
         self.add_inputs()
         self.add_settings("geoid", rare=("geoid_crs", "deflections", "refraction", "confidence"))
         decimal = QgsProcessingParameterNumber.Type.Double
-        add(QgsProcessingParameterNumber("SCALE", tr("Length of the arrows, in metres per arcsecond"), decimal, None, True, 0))
-        add(advanced(QgsProcessingParameterString("PROFILE", tr("Stations of a profile, with commas"), optional=True)))
-        add(advanced(QgsProcessingParameterString("ELLIPSOID", tr("Ellipsoid for geocentric coordinates"), optional=True)))
-        add(advanced(QgsProcessingParameterBoolean("NORMAL_CURVATURE", tr("Reduce for the curvature of the normal plumb line"), False)))
+        add(
+            QgsProcessingParameterNumber(
+                "SCALE", tr("Length of the arrows, in metres per arcsecond"), decimal, None, True, 0
+            )
+        )
+        add(
+            advanced(
+                QgsProcessingParameterString(
+                    "PROFILE", tr("Stations of a profile, with commas"), optional=True
+                )
+            )
+        )
+        add(
+            advanced(
+                QgsProcessingParameterString(
+                    "ELLIPSOID", tr("Ellipsoid for geocentric coordinates"), optional=True
+                )
+            )
+        )
+        add(
+            advanced(
+                QgsProcessingParameterBoolean(
+                    "NORMAL_CURVATURE",
+                    tr("Reduce for the curvature of the normal plumb line"),
+                    False,
+                )
+            )
+        )
         self.add_sink("OUTPUT_STATIONS", "stations", "Point", tr("Astronomic stations"))
         self.add_sink("OUTPUT_ARROWS", "arrows", "LineString", tr("Deflections of the vertical"))
         self.add_sink("OUTPUT_ELLIPSES", "tip_ellipses", "Polygon", tr("Confidence ellipses"))
         self.add_sink("OUTPUT_CONTOURS", "contours", "LineString", tr("Geoid contours"))
         self.add_reports()
 
-    def execute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
+    def execute(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
         from ...core import api
         from ...core.report.layers import deflection_layers
 

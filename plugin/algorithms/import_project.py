@@ -34,11 +34,15 @@ class Import(Algorithm):
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_inputs()
         self.add_settings("plane", rare=("refraction", "geoid"))
-        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", tr("Project"), "GeoPackage (*.gpkg)"))
+        self.addParameter(
+            QgsProcessingParameterFileDestination("OUTPUT", tr("Project"), "GeoPackage (*.gpkg)")
+        )
         self.addOutput(QgsProcessingOutputVectorLayer("OUTPUT_POINTS", tr("Points")))
         self.addOutput(QgsProcessingOutputVectorLayer("OUTPUT_OBSERVATIONS", tr("Observations")))
 
-    def execute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
+    def execute(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
         from ...core.formats.project import write_project
         from ...core.styles.catalogue import style
 

@@ -34,26 +34,52 @@ class Resection(Algorithm):
 
     def initAlgorithm(self, _config: Any = None) -> None:
         add = self.addParameter
-        add(QgsProcessingParameterFeatureSource("POINTS", tr("Known points"), [Kinds.TypeVectorPoint]))
-        add(QgsProcessingParameterField("ID_FIELD", tr("Field with their names"), "id", "POINTS"))
-        add(QgsProcessingParameterField("HEIGHT_FIELD", tr("Field with their heights"), None, "POINTS", optional=True))
+        add(
+            QgsProcessingParameterFeatureSource(
+                "POINTS", tr("Known points"), [Kinds.TypeVectorPoint]
+            )
+        )
+        add(
+            QgsProcessingParameterField(
+                "ID_FIELD", tr("Field with their names"), None, "POINTS", optional=True
+            )
+        )
+        add(
+            QgsProcessingParameterField(
+                "HEIGHT_FIELD", tr("Field with their heights"), None, "POINTS", optional=True
+            )
+        )
         add(QgsProcessingParameterFile("INPUT", tr("File of readings"), optional=True))
-        add(QgsProcessingParameterFeatureSource("OBSERVATIONS", tr("Layer of readings"), [Kinds.TypeVector], optional=True))
+        add(
+            QgsProcessingParameterFeatureSource(
+                "OBSERVATIONS", tr("Layer of readings"), [Kinds.TypeVector], optional=True
+            )
+        )
         self.add_angles()
         self.add_settings("plane", "snoop", rare=("choose", "a_priori", "refraction"))
         self.add_network_sinks()
         self.add_sink("OUTPUT_CIRCLES", "circles", "LineString", tr("Position and danger circles"))
         self.add_reports()
 
-    def execute(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
+    def execute(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
         from ...core import api
         from ...core.report.layers import adjustment_layers, circle_layer
-        from ..layer_io import known_points, table_of
+        from ..layer_io import guess_id_field, known_points, table_of
 
-        fields = (self.parameterAsString(values, name, context) for name in ("ID_FIELD", "HEIGHT_FIELD"))
-        known = known_points(self.parameterAsSource(values, "POINTS", context), None, *fields)
-        layer, file = self.parameterAsSource(values, "OBSERVATIONS", context), self.parameterAsFile(values, "INPUT", context)
-        readings: list[Any] = [*([file] if file else []), *([] if layer is None else [table_of(layer)])]
+        source = self.parameterAsSource(values, "POINTS", context)
+        names = self.parameterAsString(values, "ID_FIELD", context) or guess_id_field(source)
+        heights = self.parameterAsString(values, "HEIGHT_FIELD", context)
+        known = known_points(source, None, names, heights)
+        layer, file = (
+            self.parameterAsSource(values, "OBSERVATIONS", context),
+            self.parameterAsFile(values, "INPUT", context),
+        )
+        readings: list[Any] = [
+            *([file] if file else []),
+            *([] if layer is None else [table_of(layer)]),
+        ]
         if not readings:
             raise TrigpointError(tr("Give the readings as a file or as a layer."))
         angles, settings = self.angles(values, context), self.settings(values, context)

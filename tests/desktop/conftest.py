@@ -27,7 +27,9 @@ A,C,24.2238,
 def _no_exception_escapes(monkeypatch):
     """One that is raised in a slot reaches the hook, not the test."""
     escaped = []
-    monkeypatch.setattr(sys, "excepthook", lambda *e: escaped.append("".join(traceback.format_exception(*e))))
+    monkeypatch.setattr(
+        sys, "excepthook", lambda *e: escaped.append("".join(traceback.format_exception(*e)))
+    )
     yield
     clear_everything()
     assert not escaped, escaped[0]

@@ -5,7 +5,13 @@ import pytest
 from checkout import ROOT
 from driver import pause, press, wait
 from globe import PointMasses
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsPointXY,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtWidgets import QTextEdit
 
 EXAMPLE = sorted(map(str, (ROOT / "examples/steinhaus").glob("*.csv")))
@@ -18,7 +24,9 @@ def run_in_dialog(algorithm, values):
     press(dialog.runButton())
     wait(dialog.runButton().isEnabled)
     pause(0.1)
-    assert set(QgsProject.instance().mapLayers()) - before, dialog.findChild(QTextEdit, "txtLog").toPlainText()[-500:]
+    assert set(QgsProject.instance().mapLayers()) - before, dialog.findChild(
+        QTextEdit, "txtLog"
+    ).toPlainText()[-500:]
     results = dialog.results()
     dialog.close()
     return results, {layer.name(): layer for layer in QgsProject.instance().mapLayers().values()}
@@ -38,7 +46,9 @@ def test_import_gives_a_project_that_the_dock_takes_up_and_adjust_reads_as_layer
     _, layers = run_in_dialog("import", {"INPUT": EXAMPLE, "OUTPUT": str(tmp_path / "a.gpkg")})
     assert {layer.renderer().type() for layer in layers.values()} == {"RuleRenderer"}
     wait(lambda: user.bench.is_open)
-    _, layers = run_in_dialog("adjust", {"POINTS": layers["Points"], "OBSERVATIONS": layers["Observations"]})
+    _, layers = run_in_dialog(
+        "adjust", {"POINTS": layers["Points"], "OBSERVATIONS": layers["Observations"]}
+    )
     station = next(f for f in layers["Adjusted points"].getFeatures() if f["id"] == "2P0")
     # The project's settings came along: on the ellipsoid it would be a millimetre elsewhere.
     assert tuple(station.geometry().asPoint()) == pytest.approx((-5247.2090, 7242.6170), abs=1e-4)
@@ -60,7 +70,9 @@ def test_deflection_arrows_are_true_in_any_map_crs(file, crs):
     for feature in (f for f in arrows.getFeatures() if f["kind"] == "observed"):
         start, end = (to_map.transform(point) for point in feature.geometry().asPolyline())
         place = to_globe.transform(start)
-        north = to_globe.transform(QgsPointXY(place.x(), place.y() + 1e-4), to_globe.ReverseTransform)
+        north = to_globe.transform(
+            QgsPointXY(place.x(), place.y() + 1e-4), to_globe.ReverseTransform
+        )
         xi, eta = PointMasses().deflection(place.x(), place.y())
         turn = start.azimuth(end) - start.azimuth(north) - math.degrees(math.atan2(eta, xi))
         assert math.remainder(turn, 360) == pytest.approx(0, abs=0.1)

@@ -23,7 +23,11 @@ def click_heading(view, heading):
 @pytest.fixture
 def spoiled(user, opened):
     survey = grid(4, seed=3).give_approximations()
-    row = next(r for r in survey.rows if (r["type"], r["station"], r["target"]) == ("distance", "1/1", "1/2"))
+    row = next(
+        r
+        for r in survey.rows
+        if (r["type"], r["station"], r["target"]) == ("distance", "1/1", "1/2")
+    )
     row["value"] += 0.05
     opened(*survey.tables())
     user.adjust()
@@ -33,7 +37,9 @@ def spoiled(user, opened):
 def test_a_suspect_is_switched_off_and_the_network_adjusted_in_two_clicks(user):
     assert "fit worse" in user.dock.verdict.text()
     layer = user.bench.results.layer("residuals")
-    assert ("1/1", "1/2") in {(f["station"], f["target"]) for f in layer.getFeatures() if f["status"] == "suspect"}
+    assert ("1/1", "1/2") in {
+        (f["station"], f["target"]) for f in layer.getFeatures() if f["status"] == "suspect"
+    }
     before = len(user.canvas.scene().items())
     click_cell(user.dock.residuals, 0)
     assert len(user.canvas.scene().items()) > before  # it flashes
@@ -42,7 +48,10 @@ def test_a_suspect_is_switched_off_and_the_network_adjusted_in_two_clicks(user):
     assert "fit as well as" in user.dock.verdict.text()
     assert {f["status"] for f in layer.getFeatures()} == {"good"}
     user.dock.tabs.setCurrentIndex(2)
-    assert (column(user.dock.unused, "Station"), column(user.dock.unused, "Target")) == (["1/1"], ["1/2"])
+    assert (column(user.dock.unused, "Station"), column(user.dock.unused, "Target")) == (
+        ["1/1"],
+        ["1/2"],
+    )
     click_cell(user.dock.unused, 0)
     press(user.dock.switch_on)
     user.settle()
@@ -135,7 +144,9 @@ def test_the_dock_stays_responsive_on_the_railway_survey(user, opened, shared, c
     timer.stop()
     longest, whole = max(b - a for a, b in zip(ticks, ticks[1:])), ticks[-1] - ticks[0]
     with capsys.disabled():
-        print(f"\nRailway survey adjusted and redrawn in {whole:.2f} s; longest pause {longest:.2f} s")
+        print(
+            f"\nRailway survey adjusted and redrawn in {whole:.2f} s; longest pause {longest:.2f} s"
+        )
     assert len(ticks) > 5
     assert user.result.summary["dof"] == 1868
     assert user.dock.residuals.model().rowCount() == 3694

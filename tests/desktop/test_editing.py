@@ -3,7 +3,20 @@ import sqlite3
 
 import pytest
 import trigpoint
-from driver import CTRL, choose, clear_everything, click_cell, paste, pause, press, press_named, type_cell, type_into, wait, with_dialog
+from driver import (
+    CTRL,
+    choose,
+    clear_everything,
+    click_cell,
+    paste,
+    pause,
+    press,
+    press_named,
+    type_cell,
+    type_into,
+    wait,
+    with_dialog,
+)
 from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
@@ -25,7 +38,10 @@ def sights(user, name):
 
 
 def line_ends(user, name):
-    return {tuple(f.geometry().asPolyline()[0 if f["station"] == name else -1]) for f in sights(user, name)}
+    return {
+        tuple(f.geometry().asPolyline()[0 if f["station"] == name else -1])
+        for f in sights(user, name)
+    }
 
 
 def rename(user, old, new):
@@ -120,7 +136,9 @@ def test_a_fixed_point_moves_only_after_a_question(user):
     before = state(user)
     user.tool("move_point")
     user.click(user.at("A"))
-    with_dialog(lambda: user.click(user.at("A") + QPoint(60, -60)), lambda box: press_named(box, "Cancel"))
+    with_dialog(
+        lambda: user.click(user.at("A") + QPoint(60, -60)), lambda box: press_named(box, "Cancel")
+    )
     assert state(user) == before
 
 
@@ -159,7 +177,10 @@ def test_fix_and_free(user):
     assert roles == {"A": "fixed", "B": "fixed", "C": "new", "N": "fixed"}
 
 
-@pytest.mark.parametrize(("answer", "points", "observations"), [("Delete them", 3, 2), ("Keep them", 3, 10), ("Cancel", 4, 10)])
+@pytest.mark.parametrize(
+    ("answer", "points", "observations"),
+    [("Delete them", 3, 2), ("Keep them", 3, 10), ("Cancel", 4, 10)],
+)
 def test_deleting_a_point_asks_about_its_observations(user, answer, points, observations):
     def fill(dialog):
         with_dialog(lambda: press(dialog.delete), lambda box: press_named(box, answer))
@@ -186,7 +207,9 @@ def test_switching_an_observation_off_and_on(user):
     assert enabled() == [True, True, True]
 
     def second(menu):
-        QTest.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(menu.actions()[1]).center())
+        QTest.mouseClick(
+            menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(menu.actions()[1]).center()
+        )
 
     with_dialog(lambda: user.click(user.pixel(user.project.points, 500760, 5200240)), second)
     assert enabled() == [True, False, True]
@@ -229,16 +252,32 @@ def test_ending_the_edit_session_of_one_layer_ends_both(user, field, answer):
     with_dialog(iface.actionToggleEditing().trigger, reply)
     assert not user.project.points.isEditable()
     assert not user.project.observations.isEditable()
-    assert set(trigpoint.read(field).points.ids) == {"A", "B", "C", "M" if answer == "Save" else "N"}
+    assert set(trigpoint.read(field).points.ids) == {
+        "A",
+        "B",
+        "C",
+        "M" if answer == "Save" else "N",
+    }
 
 
 def test_the_field_book_takes_a_paste_and_changes_only_what_was_touched(user, field):
     def fill(book):
-        assert book.sheet.rows()[0] == {"target": "A", "direction": "257.0447", "distance": "640.313", "set": "1", "face": "1"}
+        assert book.sheet.rows()[0] == {
+            "target": "A",
+            "direction": "257.0447",
+            "distance": "640.313",
+            "set": "1",
+            "face": "1",
+        }
         type_cell(book.sheet, 0, "distance", "640,312")
         click_cell(book.sheet, 1, book.sheet.columns.index("distance"))
         QTest.keyClick(book.sheet, Qt.Key.Key_Delete)
-        paste(book.sheet, 3, "target", "Set\tTarget\tDirection\tDistance\r\n1\t007\t100,0000\t50,000\r\n1\t008\t200,0000\tfar\r\n")
+        paste(
+            book.sheet,
+            3,
+            "target",
+            "Set\tTarget\tDirection\tDistance\r\n1\t007\t100,0000\t50,000\r\n1\t008\t200,0000\tfar\r\n",
+        )
         press(book.ok)
         assert "line 5" in book.problem.text()
         assert "'far' is not a number" in book.problem.text()

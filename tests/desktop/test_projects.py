@@ -7,7 +7,13 @@ import trigpoint
 from checkout import ROOT
 from driver import Surveyor, choose, clear_everything, pause, press, type_into, wait, with_dialog
 from qgis import utils
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject, QgsRenderContext, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsProject,
+    QgsRenderContext,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsVertexMarker
 from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QAction, QDockWidget, QToolBar
@@ -37,7 +43,9 @@ def legend_labels(layer):
     found = {}
     for feature in layer.getFeatures():
         context.expressionContext().setFeature(feature)
-        found[feature["id"]] = {titles[key] for key in renderer.legendKeysForFeature(feature, context) if key in titles}
+        found[feature["id"]] = {
+            titles[key] for key in renderer.legendKeysForFeature(feature, context) if key in titles
+        }
     renderer.stopRender(context)
     return found
 
@@ -47,7 +55,9 @@ def test_the_plugin_under_test_is_the_installed_zip():
 
 
 def test_the_example_is_solved_on_a_map_with_north_up(user, tmp_path):
-    new_project(user, tmp_path / "a.gpkg", "example", lambda dialog: choose(dialog.example, "steinhaus"))
+    new_project(
+        user, tmp_path / "a.gpkg", "example", lambda dialog: choose(dialog.example, "steinhaus")
+    )
     assert by_id(user.result.points)["2P0"]["north"] == pytest.approx(5247.209, abs=0.001)
     assert user.project.points.crs().authid() == "EPSG:8044"
     line = user.at("1P0") - user.at("P1")  # which runs 1° west of south
@@ -64,7 +74,9 @@ def test_from_files(user, tmp_path):
 
 def test_from_a_bad_file_nothing_is_written(user, tmp_path, file):
     bad = file("bad.csv", "station,target,direction [furlong]\nA,B,1\n")
-    new_project(user, tmp_path / "a.gpkg", "files", lambda dialog: dialog.files.setFilePath(str(bad)))
+    new_project(
+        user, tmp_path / "a.gpkg", "files", lambda dialog: dialog.files.setFilePath(str(bad))
+    )
     assert "bad.csv, line 1" in user.said()
     assert [path.name for path in tmp_path.iterdir()] == ["bad.csv"]
 
@@ -75,7 +87,10 @@ def test_empty(user, tmp_path):
         choose(dialog.angles, "gon")
 
     new_project(user, tmp_path / "a.gpkg", "empty", fill)
-    assert (user.project.points.crs().authid(), user.project.blank.angle_unit) == ("EPSG:2056", "gon")
+    assert (user.project.points.crs().authid(), user.project.blank.angle_unit) == (
+        "EPSG:2056",
+        "gon",
+    )
     user.adjust()
     assert "no observations" in user.said()
 
@@ -98,7 +113,10 @@ def test_from_a_point_layer_in_another_crs_with_field_mapping(user, tmp_path, fi
 
 def test_a_released_project_opens_with_its_symbols_when_added_as_plain_layers(user, tmp_path):
     path = shutil.copy(ROOT / "tests/data/project-1.gpkg", tmp_path)
-    layers = [iface.addVectorLayer(f"{path}|layername={name}", name, "ogr") for name in ("observations", "points")]
+    layers = [
+        iface.addVectorLayer(f"{path}|layername={name}", name, "ogr")
+        for name in ("observations", "points")
+    ]
     wait(lambda: user.bench.is_open)
     assert user.project.points is layers[1]
     assert layers[1].labelsEnabled()
@@ -136,9 +154,22 @@ def test_unloading_leaves_nothing_behind(field):
         QgsApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         window = iface.mainWindow()
         return [
-            [w.objectName() for kind in (QDockWidget, QToolBar) for w in window.findChildren(kind) if "Trigpoint" in w.objectName()],
-            [action.text() for action in window.findChildren(QAction) if "Trigpoint" in action.text() and action.associatedWidgets()],
-            [item for item in iface.mapCanvas().scene().items() if isinstance(item, QgsVertexMarker) and item.color().name() == "#c2185b"],
+            [
+                w.objectName()
+                for kind in (QDockWidget, QToolBar)
+                for w in window.findChildren(kind)
+                if "Trigpoint" in w.objectName()
+            ],
+            [
+                action.text()
+                for action in window.findChildren(QAction)
+                if "Trigpoint" in action.text() and action.associatedWidgets()
+            ],
+            [
+                item
+                for item in iface.mapCanvas().scene().items()
+                if isinstance(item, QgsVertexMarker) and item.color().name() == "#c2185b"
+            ],
             QgsApplication.processingRegistry().providerById("trigpoint"),
             sorted(layer.name() for layer in QgsProject.instance().mapLayers().values()),
         ]
@@ -155,7 +186,9 @@ def test_unloading_leaves_nothing_behind(field):
         assert not QgsApplication.taskManager().countActiveTasks()
         assert "trigpoint" not in type(iface.mapCanvas().mapTool()).__module__
         points.startEditing()
-        assert [layer.isEditable() for layer in QgsProject.instance().mapLayers().values()].count(True) == 1
+        assert [layer.isEditable() for layer in QgsProject.instance().mapLayers().values()].count(
+            True
+        ) == 1
     finally:
         clear_everything()
         sys.modules.update(modules)  # the other tests hold on to these

@@ -4,7 +4,14 @@ import pytest
 import trigpoint
 from checkout import ROOT
 from driver import choose, paste, pause, press, type_cell, type_into, wait
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.utils import iface, plugins
 from survey import by_id
 
@@ -57,7 +64,9 @@ def test_steinhaus_from_three_selected_points_to_two_accepted_ones(user, tmp_pat
     assert not dialog.ok.isEnabled()
     type_cell(sheet, 2, "direction", "106 27 57", finish=False)  # the preview does not wait
     assert "Three-point resection" in solved(dialog)
-    for row, cells in enumerate([("1P0", "2P0", "118 35 59"), ("2P0", "1P0", "0"), ("2P0", "P3", "17 45 30")], 3):
+    for row, cells in enumerate(
+        [("1P0", "2P0", "118 35 59"), ("2P0", "1P0", "0"), ("2P0", "P3", "17 45 30")], 3
+    ):
         for column, text in zip(("station", "target", "direction"), cells):
             type_cell(sheet, row, column, text)
     assert "Tranquillini" in solved(dialog)
@@ -94,7 +103,9 @@ def test_on_the_danger_circle_it_is_drawn_and_nothing_can_be_accepted(user):
     paste(dialog.sheet, 0, "direction", "50\n100\n150")
     assert "danger circle through K1, K2, K3" in solved(dialog)
     assert not dialog.ok.isEnabled()
-    assert dialog.preview.bands["danger"].asGeometry().length() == pytest.approx(2000 * math.pi, rel=1e-3)
+    assert dialog.preview.bands["danger"].asGeometry().length() == pytest.approx(
+        2000 * math.pi, rel=1e-3
+    )
     dialog.reject()
     assert not dialog.preview.bands
 
@@ -117,14 +128,20 @@ def test_the_heat_map_agrees_with_the_adjustment(user):
     dialog = start(user, "EPSG:25832", CIRCLE)
     press(dialog.plane)
     press(dialog.heat)
-    (layer,) = (one for one in QgsProject.instance().mapLayers().values() if one.providerType() == "gdal")
+    (layer,) = (
+        one for one in QgsProject.instance().mapLayers().values() if one.providerType() == "gdal"
+    )
     place = (500300, 5200200)
-    readings = (math.atan2(e - place[0], n - place[1]) * 200 / math.pi % 400 for e, n in CIRCLE.values())
+    readings = (
+        math.atan2(e - place[0], n - place[1]) * 200 / math.pi % 400 for e, n in CIRCLE.values()
+    )
     paste(dialog.sheet, 0, "direction", "\n".join(map(str, readings)))
     solved(dialog)
     row = by_id(dialog.result.points)["N1"]
     sample = layer.dataProvider().sample
-    assert sample(QgsPointXY(*place), 1)[0] == pytest.approx(1000 * math.hypot(row["sd_east"], row["sd_north"]), rel=0.03)
+    assert sample(QgsPointXY(*place), 1)[0] == pytest.approx(
+        1000 * math.hypot(row["sd_east"], row["sd_north"]), rel=0.03
+    )
     assert sample(QgsPointXY(499000, 5200000), 1)[0] > 500
     dialog.reject()
 

@@ -1,0 +1,103 @@
+import contextlib
+import shutil
+import sqlite3
+
+import pytest
+import trigpoint
+from checkout import ROOT
+from survey import by_id
+from trigpoint.core.formats.project import write_project
+
+
+@pytest.fixture
+def released(tmp_path):
+    """A project as version 0.1.0 saved it. Never make this file anew: add another beside it."""
+    return shutil.copy(ROOT / "tests/data/project-1.gpkg", tmp_path)
+
+
+def change(path, statement):
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        database.execute(statement)
+
+
+def test_format_1_opens_whole(released):
+    network = trigpoint.read(released)
+    assert list(network.points.ids) == ["A", "B", "007", "Ü 4", "BM"]
+    assert (len(network.observations), network.observations.enabled.sum(), network.groups) == (
+        26,
+        25,
+        ["tape"],
+    )
+    assert (network.observations.face.max(), network.correlation.data.tolist()) == (2, [0.6, 0.6])
+    assert (network.chart.authority, network.angle_unit, network.description) == (
+        ("EPSG", "2056"),
+        "gon",
+        "Simulated",
+    )
+    result = trigpoint.adjust(network)
+    assert [result.summary[key] for key in ("dof", "refraction", "confidence")] == [16, 0.1, 0.99]
+    assert result.summary["global_test"]["passed"]
+    assert (result.stations[0]["xi"], result.stations[0]["eta"]) == pytest.approx((4.5, -3.25))
+    row = by_id(result.points)["Ü 4"]
+    assert (row["east"], row["north"], row["height"]) == pytest.approx(
+        (2600300, 1200900, 700), abs=0.005
+    )  # the truth
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        ["gama/extern-seq-dsuloha-d.gkf"], ["gama/jezerka-ang.gkf"], ["gama/Niemeier_Height_free.gkf"],
+        ["gama-no-approx/tst-tetrahedron-3-gon.gkf"], ["gama-no-approx/zoltan-test_2d_dms.gkf"],
+        [f"ellipsoid/melbourne/urban-network.{kind}" for kind in ("stn", "msr", "geo")],
+    ],
+)  # fmt: skip
+def test_a_project_adjusts_as_the_files_it_was_made_from(shared, tmp_path, files):
+    network = trigpoint.read(*(shared / "cases" / name for name in files))
+    write_project(network, tmp_path / "a.gpkg")
+    direct, stored = (
+        trigpoint.adjust(network),
+        trigpoint.adjust(trigpoint.read(tmp_path / "a.gpkg")),
+    )
+    assert stored.summary["weighted_squares"] == pytest.approx(
+        direct.summary["weighted_squares"], rel=1e-6
+    )
+    for key in ("east", "north", "height", "sd_east", "sd_height"):
+        assert stored.tables["points"][key] == pytest.approx(
+            direct.tables["points"][key], abs=1e-7, nan_ok=True
+        )
+    assert [path.name for path in tmp_path.iterdir()] == ["a.gpkg"]
+
+
+def test_a_users_own_column_and_a_deleted_correlated_row_do_no_harm(released):
+    change(released, "ALTER TABLE points ADD COLUMN east REAL DEFAULT 5")
+    change(released, "DELETE FROM observations WHERE type LIKE 'delta%'")
+    network = trigpoint.read(released)
+    assert (network.correlation.nnz, network.points.xyz[0, 0], network.warnings) == (0, 2600000, [])
+
+
+@pytest.mark.parametrize(
+    ("statement", "words"),
+    [
+        (
+            "UPDATE settings SET value = '2' WHERE setting = 'format_version'",
+            "format version 2; update Trigpoint",
+        ),
+        ("DROP TABLE settings", "not a Trigpoint project"),
+        ("DROP TABLE points", "lost its table 'points'"),
+        (
+            "UPDATE observations SET sd = -1 WHERE fid = 7",
+            r"\|observations, feature 7: the standard deviation",
+        ),
+        ("UPDATE points SET geom = x'4750' WHERE fid = 2", r"\|points, feature 2: the geometry"),
+    ],
+)
+def test_a_damaged_or_newer_project_is_refused(released, statement, words):
+    change(released, statement)
+    with pytest.raises(trigpoint.InputError, match=words):
+        trigpoint.read(released)
+
+
+def test_a_projects_angle_unit_says_nothing_about_a_file_beside_it(released, file):
+    with pytest.raises(trigpoint.InputError, match="has no unit"):
+        trigpoint.read(released, file("more.csv", "station,target,direction\nA,B,1"))

@@ -1,0 +1,160 @@
+"""The zip, unpacked in an empty profile and run by `qgis_process`."""
+
+import json
+import os
+import runpy
+import shutil
+import sqlite3
+import subprocess
+import zipfile
+
+import pytest
+from checkout import ROOT
+from survey import by_id
+
+STEINHAUS = [f"--INPUT={path}" for path in sorted((ROOT / "examples/steinhaus").glob("*.csv"))]
+# Debian 12's wrapper script passes an option that the program does not know.
+PROGRAM = shutil.which("qgis_process.bin") or "qgis_process"
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    home = tmp_path_factory.mktemp("home")
+    profile = home / "data/QGIS/QGIS3/profiles/default"
+    with zipfile.ZipFile(
+        runpy.run_path(str(ROOT / "tools/build_zip.py"))["build"](home / "plugin.zip")
+    ) as archive:
+        archive.extractall(profile / "python/plugins")
+    (profile / "QGIS").mkdir()
+    (profile / "QGIS/QGIS3.ini").write_text("[PythonPlugins]\ntrigpoint=true\n")
+    places = {"HOME": home, "XDG_DATA_HOME": home / "data", "XDG_RUNTIME_DIR": home}
+    return {
+        **os.environ,
+        **{k: str(v) for k, v in places.items()},
+        "QT_QPA_PLATFORM": "offscreen",
+        "PATH": "/usr/bin:/bin",
+    }
+
+
+@pytest.fixture
+def run(environment, tmp_path):
+    def call(algorithm, *arguments, fails=False):
+        arguments = [argument.replace("@", f"{tmp_path}/") for argument in arguments]
+        ended = subprocess.run(
+            [PROGRAM, "run", f"trigpoint:{algorithm}", *arguments],
+            env=environment,
+            capture_output=True,
+            text=True,
+        )
+        assert bool(ended.returncode) == fails, ended.stderr
+        assert "Traceback" not in ended.stdout + ended.stderr
+        return ended.stdout + ended.stderr
+
+    return call
+
+
+def query(path, statement):
+    with sqlite3.connect(path) as database:
+        return database.execute(statement).fetchall()
+
+
+def test_import_then_adjust_gives_styled_files(run, tmp_path):
+    run("import", *STEINHAUS, "--OUTPUT=@project.gpkg")
+    run(
+        "adjust",
+        "--INPUT=@project.gpkg",
+        "--OUTPUT_POINTS=@points.gpkg",
+        "--OUTPUT_ELLIPSES=@ellipses.geojson",
+        "--REPORT=@r.html",
+    )
+    assert query(tmp_path / "points.gpkg", "SELECT north FROM points WHERE id = '2P0'") == [
+        (pytest.approx(5247.209, abs=0.001),)
+    ]
+    assert (
+        "Fixed point" in query(tmp_path / "points.gpkg", "SELECT styleQML FROM layer_styles")[0][0]
+    )
+    assert "times true size" in (tmp_path / "ellipses.qml").read_text("utf-8")
+    assert "Tranquillini" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_the_railway_survey(run, tmp_path, shared):
+    folder = shared / "cases/gama-no-approx"
+    run(
+        "adjust",
+        f"--INPUT={folder}/railway-survey.gkf",
+        "--OUTPUT_POINTS=@p.gpkg",
+        "--OUTPUT_OBSERVATIONS=@o.gpkg",
+    )
+    expected = json.loads((folder / "railway-survey.case.json").read_text())["expect"]["points"]
+    rows = query(tmp_path / "p.gpkg", "SELECT id, east, north FROM p")
+    assert len(rows) == 833
+    for name, *place in rows:
+        assert place == pytest.approx([expected[name]["east"], expected[name]["north"]], abs=1e-4)
+    assert query(tmp_path / "o.gpkg", "SELECT count(geom) FROM o") == [(3694,)]
+
+
+def test_resection(run, tmp_path):
+    run("import", *STEINHAUS[1:], "--OUTPUT=@known.gpkg")
+    run(
+        "resection",
+        "--POINTS=@known.gpkg|layername=points",
+        STEINHAUS[0],
+        "--PLANE=true",
+        "--JSON=@r.json",
+        "--OUTPUT_CIRCLES=@c.gpkg",
+    )
+    row = by_id(json.loads((tmp_path / "r.json").read_text("utf-8"))["points"])["1P0"]
+    assert (row["east"], row["north"]) == pytest.approx((-8775.149, 6123.310), abs=0.001)
+    assert ("danger", "P1, P2, P3") in query(tmp_path / "c.gpkg", "SELECT kind, through FROM c")
+
+
+def test_deflections(run, tmp_path):
+    run(
+        "deflections",
+        *(f"--INPUT={path}" for path in (ROOT / "examples/deflections").glob("*.csv")),
+        "--OUTPUT_ARROWS=@a.gpkg",
+    )
+    assert query(tmp_path / "a.gpkg", "SELECT kind, count(*) FROM a GROUP BY kind") == [
+        ("observed", 25),
+        ("scale", 1),
+    ]
+
+
+def test_bad_input_is_one_message(run, file):
+    bad = file("bad.csv", "station,target,distance\nA,B,far\n")
+    assert "bad.csv, line 2: column 'distance': 'far' is not a number" in run(
+        "adjust", f"--INPUT={bad}", fails=True
+    )
+
+
+def test_an_output_layer_never_replaces_an_input(run, tmp_path):
+    run("import", *STEINHAUS, "--OUTPUT=@project.gpkg")
+    before = (tmp_path / "project.gpkg").read_bytes()
+    assert "this is an input file" in run(
+        "adjust", "--INPUT=@project.gpkg", "--OUTPUT_POINTS=@project.gpkg", fails=True
+    )
+    assert (tmp_path / "project.gpkg").read_bytes() == before
+
+
+@pytest.mark.parametrize(("blocked", "expected"), [((), "light"), (("scipy",), "python3-scipy")])
+def test_loading_imports_nothing_heavy_and_says_what_is_missing(environment, blocked, expected):
+    code = f"""
+import os, sys
+sys.modules.update(dict.fromkeys({blocked!r}))
+from qgis.core import QgsApplication
+application = QgsApplication([], False)
+application.initQgis()
+sys.path.append(os.environ["XDG_DATA_HOME"] + "/QGIS/QGIS3/profiles/default/python/plugins")
+import trigpoint
+plugin = trigpoint.classFactory(None)
+plugin.initProcessing()
+heavy = [name for name in ("numpy", "scipy", "pyproj", "shapely") if sys.modules.get(name)]
+print(heavy or "light", application.processingRegistry().algorithmById("trigpoint:adjust").canExecute(), flush=True)
+os._exit(0)
+"""
+    assert (
+        expected
+        in subprocess.run(
+            ["/usr/bin/python3", "-c", code], env=environment, capture_output=True, text=True
+        ).stdout
+    )
