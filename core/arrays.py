@@ -5,12 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
+from numpy import ndarray as Array  # noqa: N812
 from scipy.sparse import csgraph
-
-Array = NDArray[Any]
-Sparse = sparse.csr_matrix
+from scipy.sparse import csr_matrix as Sparse  # noqa: N812
 
 
 def wrap(angle: Any) -> Any:

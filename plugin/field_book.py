@@ -31,7 +31,7 @@ COLUMNS = ("target", *MEASURES[:5], *_HEIGHTS, "set", "face", "backsight", *MEAS
 # What a measure takes from the rest of its row, besides the target.
 _CONTEXT = {
     "direction": ("set", "face"), "zenith": ("face", *_HEIGHTS), "slope_distance": _HEIGHTS,
-    "angle": ("backsight",), "distance": (), "azimuth": (), "height_difference": _HEIGHTS,
+    "angle": ("backsight",), "distance": (), "azimuth": (), "height_difference": (),
 }  # fmt: skip
 
 
@@ -96,7 +96,8 @@ class FieldBook(Form):
         self.body.addWidget(
             plain_label(
                 tr(
-                    "Paste from a spreadsheet with Ctrl+V, with or without a header row. Lengths are in metres."
+                    "Paste from a spreadsheet with Ctrl+V, with or without a header row. "
+                    "Lengths are in metres."
                 )
             )
         )
@@ -167,11 +168,10 @@ class FieldBook(Form):
             return {}
         stored = {**stored, "set": row.get("set") if kind == "direction" else None}
         if not exists:
-            # A height difference that is booked beside a sight is taken from mark to mark.
             return (
-                {**stored, **dict.fromkeys(_HEIGHTS)}
-                if "target_height" not in _CONTEXT[kind] or kind == "height_difference"
-                else stored
+                stored
+                if "target_height" in _CONTEXT[kind]
+                else {**stored, **dict.fromkeys(_HEIGHTS)}
             )
         keys = [name for name in ("target", *_CONTEXT[kind]) if name in changed]
         revalued = kind in changed or "face" in keys

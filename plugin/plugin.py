@@ -130,7 +130,7 @@ class Plugin:
 
 
 def _open_deflections(bench: Workbench) -> None:
-    import processing
+    from qgis import processing
 
     layers = (
         {"POINTS": bench.project.points, "OBSERVATIONS": bench.project.observations}

@@ -14,7 +14,7 @@ from ..core.units import DEGREE, parse_angle, parse_number
 from .editor import Editor
 from .field_book import FieldBook
 from .form import Form
-from .project import row_of
+from .project import Row, row_of
 
 
 class PointDialog(Form):
@@ -27,9 +27,8 @@ class PointDialog(Form):
     ) -> None:
         super().__init__(parent, tr("New point") if feature is None else tr("Point"))
         self._editor, self._network = editor, editor.project.blank
-        self._row = row = (
-            {"id": editor.project.unused_id("N")} if feature is None else row_of(feature)
-        )
+        row: Row = {"id": editor.project.unused_id("N")} if feature is None else row_of(feature)
+        self._row = row
         if feature is not None and feature.hasGeometry():
             place = feature.geometry().asPoint()
         self.name = QLineEdit(row["id"] or "")

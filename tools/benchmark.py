@@ -51,7 +51,7 @@ def measure(command: list[str]) -> tuple[float, float]:
 
 
 def row(name: str, folder: Path) -> str:
-    path, options = folder / "network.gkf", []
+    path, options = folder / "network.gkf", list[str]()
     if name in RAILWAY:
         path = SHARED / "cases" / RAILWAY[name]
     else:

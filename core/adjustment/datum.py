@@ -1,4 +1,4 @@
-"""Finds how each connected part of a network can move as a whole without any observation noticing."""
+"""Finds how each connected part of a network can move as a whole, unseen by its observations."""
 
 from __future__ import annotations
 

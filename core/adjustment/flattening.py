@@ -72,7 +72,7 @@ class Flattening:
         return np.column_stack(self.chart.chart(np.arctan2(up[:, 1], up[:, 0]), latitude))
 
     def network(self, network: Network, estimated: Array) -> Network:
-        """`estimated` (n, 2) marks the ξ and η that are unknowns; sights on them fix no position."""
+        """`estimated` (n, 2) marks the ξ and η that are unknowns; observing one fixes no point."""
         points = network.points
         position = np.column_stack([self.flat(self.longitude, self.latitude), self.height])
         xyz = np.where(np.isnan(points.xyz), np.nan, position)

@@ -77,7 +77,7 @@ def _coincident(xyz: Array, new: Array) -> list[tuple[int, int]]:
     """Sorted along a skew line, points that coincide are all but sure to stand side by side."""
     points = np.flatnonzero(np.isfinite(xyz[:, 0]))
     points = points[np.argsort(xyz[points, 0] + 0.618 * xyz[points, 1])]
-    pairs = []
+    pairs: list[tuple[int, int]] = []
     for gap in range(1, 6):
         one, other = points[:-gap], points[gap:]
         apart = np.linalg.norm(np.nan_to_num(xyz[one] - xyz[other]), axis=1)

@@ -35,7 +35,7 @@ class Ground:
         """Finish the model that will be solved."""
 
     def refresh(self, model: NetworkModel, state: Array) -> bool:
-        """Update what depends on position but is no unknown. True if that calls for a new solution."""
+        """Update what depends on position but is no unknown. True if it has changed."""
         return False
 
 

@@ -187,7 +187,8 @@ def _about_points(network: Network, start: Start, selection: Selection, xyz: Arr
     if start.mirror_unknown:
         warnings.append(
             tr(
-                "Distances alone cannot tell this network from its mirror image; give approximate coordinates of three points."
+                "Distances alone cannot tell this network from its mirror image; "
+                "give approximate coordinates of three points."
             )
         )
     return warnings

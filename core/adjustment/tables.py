@@ -74,7 +74,7 @@ def point_table(solved: Solved) -> Columns:
 
 
 def naming_columns(network: Network, rows: Observations) -> Columns:
-    ids = np.append(network.points.ids, [None])  # type: ignore[arg-type]
+    ids = np.append(network.points.ids, [None])
     return {
         "type": LABELS[rows.kind],
         "station": ids[rows.station],

@@ -15,7 +15,7 @@ _SMALLEST_SCALE = 0.01
 
 
 def groups_of(network: Network) -> tuple[list[str], Array]:
-    """The names of the groups, and each observation's group. A type is one unless named otherwise."""
+    """The groups' names, and each observation's group, which by default is its type."""
     rows = network.observations
     present, group = np.unique(
         np.where(rows.group < 0, rows.kind, len(Kind) + rows.group), return_inverse=True

@@ -210,7 +210,8 @@ def _azimuths(work: _Work, adjusted: bool) -> tuple[Array, Columns]:
     if adjusted:
         work.result.warnings.append(
             tr(
-                "The azimuths took part in the adjustment, so their misclosures are no independent check."
+                "The azimuths took part in the adjustment, "
+                "so their misclosures are no independent check."
             )
         )
     weight = np.nan_to_num(found.sd_eta**-2)

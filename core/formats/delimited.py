@@ -15,9 +15,9 @@ _SEPARATORS = (",", ";", "\t", "|", " ")
 _TITLE_LINES = 200  # how far down the header may stand
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[\[(]\S*[\])])?)')
 _SECOND_COLUMN = {
-    "east", "north", "x", "y", "latitude", "height", "fixed", "xi", "geoid_height", "target", "type",
-    "value", "second", "astronomic_latitude", "geocentric_x", "ellipsoidal_height",
-    "orthometric_height",
+    "east", "north", "x", "y", "latitude", "height", "fixed", "xi", "geoid_height", "target",
+    "type", "value", "second", "astronomic_latitude", "geocentric_x", "ellipsoidal_height",
+    "orthometric_height", "azimuth",
 }  # fmt: skip
 
 

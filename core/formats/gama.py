@@ -53,6 +53,7 @@ _GRAMMAR = {
         "cov-mat": (" ".join(_CLUSTERS), "dim band"),
     }.items()
 }
+_NOWHERE: tuple[frozenset[str], frozenset[str]] = (frozenset(), frozenset())
 
 
 def read_gama(text: str, file: str, builder: Builder) -> None:
@@ -105,7 +106,7 @@ class _Reader:
     def start(self, tag: str, attributes: Attributes) -> None:
         self.builder.line = self.parser.CurrentLineNumber + self.skipped
         parent = self.open[-1]
-        parents, allowed = _GRAMMAR.get(tag, (frozenset(), frozenset()))
+        parents, allowed = _GRAMMAR.get(tag, _NOWHERE)
         if parent not in parents:
             if not parent:
                 raise ValueError(tr("this XML is <{tag}>, not <gama-local>", tag=tag))
@@ -210,7 +211,7 @@ class _Reader:
         kind, default_name = _SIGHTS[tag]
         station = _name(attributes if "from" in attributes else self.cluster, "from")
         backsight = None
-        if kind == Kind.ANGLE:
+        if tag == "angle":
             backsight = _name(attributes, "to" if "to" in attributes else "bs")
             target = _name(attributes, "rs" if "rs" in attributes else "fs")
         else:
@@ -222,7 +223,7 @@ class _Reader:
                 sd += default[1] * (value / 1000) ** (default[2] if len(default) > 2 else 1)
         else:
             (value, scale), sd = self.angle(attributes), default[0]
-            if kind != Kind.ZENITH:
+            if tag != "z-angle":
                 value, scale = self.sense * value % math.tau, self.sense * scale
             elif math.pi < value < math.tau:
                 value, scale = math.tau - value, -scale
@@ -230,8 +231,8 @@ class _Reader:
         if "from_dh" in attributes or "to_dh" in attributes or "from_dh" in self.cluster:
             from_dh = _number(attributes, "from_dh", _number(self.cluster, "from_dh", 0.0))
             heights = (from_dh, _number(attributes, "to_dh", 0.0))
-        circle = builder.direction_set((self.first_row, station)) if kind == Kind.DIRECTION else -1
-        sd = self.weigh(_number(attributes, "stdev", sd), scale)
+        circle = builder.direction_set((self.first_row, station)) if tag == "direction" else -1
+        sd = self.weigh(_number(attributes, "stdev", sd) if "stdev" in attributes else sd, scale)
         builder.observe(
             kind, value, sd, station, target, backsight, direction_set=circle, heights=heights
         )

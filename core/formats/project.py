@@ -17,10 +17,10 @@ from ..errors import InputError
 from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, AT_ONE_POINT, LABELS, Kind
 from ..network import Network
 from ..output import Outputs, PathLike
+from ..styles.catalogue import style
 from ..text import tr
 from ..units import ANGLE_UNITS, ARCSECOND, LENGTH_UNITS
 from . import geopackage
-from ..styles.catalogue import style
 from .geopackage import LINE, POINT, well_known_binary
 from .table import Table, cell_text
 
@@ -118,8 +118,8 @@ def observation_rows(network: Network) -> Iterator[tuple[Any, ...]]:
         well_known_binary(LINE, network.on_map(rows.sight_lines(network.points.xyz[:, :2]))),
         LABELS[rows.kind],
         ids[rows.station],
-        np.where(AT_ONE_POINT[rows.kind], None, ids[rows.target]),  # type: ignore[call-overload]
-        np.where(rows.kind == Kind.ANGLE, ids[rows.backsight], None),  # type: ignore[call-overload]
+        np.where(AT_ONE_POINT[rows.kind], None, ids[rows.target]),
+        np.where(rows.kind == Kind.ANGLE, ids[rows.backsight], None),
         [str(number + 1) if number >= 0 else None for number in rows.set.tolist()],
         [face if kind in (Kind.DIRECTION, Kind.ZENITH) else None
          for face, kind in zip(rows.face.tolist(), rows.kind.tolist())],

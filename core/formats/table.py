@@ -102,7 +102,8 @@ class Cells:
 
     def __iter__(self) -> Iterator[Cells]:
         width = len(self._table.header)
-        for self.builder.line, row in self._table.rows:
+        for line, row in self._table.rows:
+            self.builder.line = line
             if any(cell.strip() for cell in row[width:]):
                 raise self.builder.error(
                     tr("the row has {n} cells, but the header has {m}", n=len(row), m=width)

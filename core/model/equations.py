@@ -85,9 +85,9 @@ def zenith(space: Plane, rows: Observations) -> Computed:
 
 
 def height_difference(space: Plane, rows: Observations) -> Computed:
-    """Levelled from mark to mark, unless the row gives heights of instrument and target."""
+    """Levelled from mark to mark."""
     start, end = 3 * rows.station + 2, 3 * rows.target + 2
-    value = space.state[end] - space.state[start] + rows.target_height - rows.instrument_height
+    value = space.state[end] - space.state[start]
     return value, single(end) + single(start, -1.0)
 
 

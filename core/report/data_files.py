@@ -7,6 +7,7 @@ import io
 import json
 import re
 from collections.abc import Iterator
+from json.encoder import encode_basestring
 
 import numpy as np
 
@@ -48,9 +49,16 @@ def _json_values(column: Array) -> list[str]:
     if column.dtype == object:
         if isinstance(values[0], list):
             return [json.dumps(value, ensure_ascii=False) for value in values]
-        spelled = {value: json.dumps(value, ensure_ascii=False) for value in set(values)}
+        spelled = {v: "null" if v is None else encode_basestring(v) for v in set(values)}
         return [spelled[value] for value in values]
-    text = json.dumps(values, separators=(",", ":"))[1:-1]
+    if len(set(values[:200])) < 10:  # finding the shortest digits of a number is what costs
+        distinct, index = np.unique(column, return_inverse=True)
+        return np.array(_numbers(distinct), dtype=object)[index].tolist()
+    return _numbers(column)
+
+
+def _numbers(column: Array) -> list[str]:
+    text = json.dumps(column.tolist(), separators=(",", ":"))[1:-1]
     if not np.isfinite(column).all():
         text = re.sub(r"NaN|-?Infinity", "null", text)
     return text.split(",")
@@ -58,7 +66,7 @@ def _json_values(column: Array) -> list[str]:
 
 def csv_tables(result: Result) -> dict[str, Columns]:
     """The tables that have rows. A list within a row becomes a table of its own."""
-    tables = {}
+    tables: dict[str, Columns] = {}
     for name, table in result.tables.items():
         if not count_rows(table):
             continue

@@ -83,9 +83,8 @@ def _plot(result: DeflectionResult) -> str:
     levelled = deflection_shapes.contour_shapes(result)
     for level, path in zip(levelled.columns["geoid"], levelled.vertices):
         canvas.lines(path[None], f'fill="none" stroke="{COLOURS["contour"]}" stroke-width="0.7"')
-        canvas.text(
-            *canvas.pixels(path[len(path) // 2]), f"{level:g}", "middle", COLOURS["contour"]
-        )
+        x, y = canvas.pixels(path[len(path) // 2])
+        canvas.text(x, y, f"{level:g}", "middle", COLOURS["contour"])
     canvas.lines(tips.vertices, f'fill="none" stroke="{COLOURS["observed"]}"')
     for x, (name, label) in zip(
         (500, 600), (("observed", tr("Observed")), ("model", tr("Geoid model")))

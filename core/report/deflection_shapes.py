@@ -8,10 +8,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
+from ..formats.geopackage import LINE, POINT, POLYGON
 from ..result import DeflectionResult, count_rows
 from ..units import ARCSECOND
 from .contours import contours
-from ..formats.geopackage import LINE, POINT, POLYGON
 from .shapes import Paths, Shapes, positions_of, rings, round_number
 
 _SLIVER = 0.08  # a triangle's height over its longest side, below which it shows nothing

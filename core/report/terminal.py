@@ -37,13 +37,13 @@ def listing_lines(table: Listing) -> list[str]:
 def summary_text(result: Result) -> str:
     lines = [verdict(result)[1], "", *fact_lines(summary_facts(result))]
     for figure in result.figures[:5]:
-        stations, known = listing(figure.stations), listing(figure.known)
+        names, known = listing(figure.stations), listing(figure.known)
         lines += [
             "",
             tr(
                 "{figure}: {stations} from {known}",
                 figure=figure.title,
-                stations=stations,
+                stations=names,
                 known=known,
             ),
         ]

@@ -119,9 +119,8 @@ def _seeds(
                 continue
             for other, *_ in sights.rays[point] if handed else sights.circles[point]:
                 length = sights.length(point, other)
-                if busy[other] > 1 or other in placed:
-                    if (length is not None) == measured:
-                        yield point, other, length, handed
+                if (busy[other] > 1 or other in placed) and (length is not None) == measured:
+                    yield point, other, length, handed
 
 
 def _add_apex(cluster: Frame, first: int) -> None:

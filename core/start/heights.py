@@ -51,7 +51,10 @@ def _rises(rows: Observations, xyz: Array) -> tuple[Array, Array]:
     length = np.where(slope >= 0, rows.value[slope], length)
     rise[zenith] = length * np.cos(angle)
     slack[zenith] = 0.05 + length * (0.003 + 10 * rows.sd[zenith])
-    return rise + rows.instrument_height - rows.target_height, slack
+    lifted = np.where(
+        rows.kind == Kind.HEIGHT_DIFFERENCE, 0.0, rows.instrument_height - rows.target_height
+    )
+    return rise + lifted, slack
 
 
 def carry_heights(rows: Observations, xyz: Array, hints: Array | None = None) -> None:

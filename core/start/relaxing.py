@@ -26,7 +26,7 @@ def relax(
     held: Collection[int],
     scaled: bool,
 ) -> None:
-    """Update the positions `at` and the orientations `turn` in place. Blunders lose their weight."""
+    """Update the positions `at` and orientations `turn` in place. Blunders lose their weight."""
     points = np.array(list(at))
     local = np.full(sights.count, -1)
     local[points] = np.arange(len(points))

@@ -116,8 +116,9 @@ def document(
 
 def _labelling(settings: Element, labels: Labels) -> None:
     text = SubElement(
-        settings, "text-style", fieldName=labels.expression, isExpression="1", textOpacity="1", fontWeight="50",
-        fontSize=str(labels.size), fontSizeUnit="Point", textColor=_rgba(labels.colour), multilineHeight="1",
+        settings, "text-style", fieldName=labels.expression, isExpression="1", textOpacity="1",
+        fontWeight="50", fontSize=str(labels.size), fontSizeUnit="Point",
+        textColor=_rgba(labels.colour), multilineHeight="1",
     )  # fmt: skip
     SubElement(
         text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferSizeUnits="MM",
