@@ -8,24 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from .adjustment.pipeline import adjust_network, plan_network
-from .formats.reading import Source, read_network
+from .formats.loading import Source
+from .formats.reading import read_network
 from .network import Network
 from .output import Outputs, PathLike
 from .progress import Progress, silent
 from .report import data_files, writing
+from .report.coordinate_lists import coordinate_pieces
 from .report.layers import write_layers
 from .result import DeflectionResult, Result
 
 
-def read(
-    *files: Source,
-    crs: str | None = None,
-    angles: str | None = None,
-    axes: str | None = None,
-    encoding: str | None = None,
-) -> Network:
-    """Read files of any supported kinds, in any order, into one network."""
-    return read_network(files, crs, angles, axes, encoding)
+def read(*files: Source, **options: Any) -> Network:
+    """Read files of any supported kinds, in any order. Options are named as the flags."""
+    return read_network(files, **options)
 
 
 def with_settings(network: Network, settings: dict[str, Any]) -> Network:
@@ -64,8 +60,10 @@ def write(
     csv: PathLike | None = None,
     report: PathLike | None = None,
     layers: PathLike | None = None,
+    coordinates: PathLike | None = None,
+    gama: PathLike | None = None,
 ) -> None:
-    """Write a JSON file, a folder of CSV, a report, a GeoPackage: all that are named, or none."""
+    """Write all the files that are named, or none. `csv` is a folder."""
     with Outputs([*result.network.files, result.network.settings.geoid]) as outputs:
         if json:
             outputs.text(json, data_files.json_pieces(result))
@@ -74,6 +72,12 @@ def write(
                 outputs.text(Path(csv, f"{name}.csv"), data_files.csv_pieces(table))
         if report:
             outputs.text(report, writing.report_pieces(result))
+        if coordinates:
+            outputs.text(coordinates, coordinate_pieces(result, coordinates))
+        if gama:
+            from .report.gama_export import gama_pieces  # xml.sax is slow to import
+
+            outputs.text(gama, gama_pieces(result))
         if layers:
             with outputs.draft(layers) as draft:
                 write_layers(result, draft)

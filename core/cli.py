@@ -12,6 +12,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .errors import TrigpointError
+from .formats.options import NAMES as READING
+from .formats.options import titles as reading_titles
 from .settings import DEFLECTION_SOURCES, NAMES, split_list
 from .text import printable, tr
 from .version import version
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from .network import Network
 
 _INTERRUPTED = 130
-_OUTPUTS = ("json", "csv", "report", "layers")
+_OUTPUTS = ("json", "csv", "report", "layers", "coordinates", "gama")
 _OWN_OPTIONS = ("profile", "ellipsoid", "normal_curvature")  # those that are no Settings
 
 
@@ -30,12 +32,13 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="+",
         metavar="FILE",
-        help=tr("tables, gama-local XML, DNA files or a project"),
+        help=tr("tables, instrument files, gama-local XML, DNA or a project"),
     )
     add("--crs", help=tr("the CRS of the coordinates, such as EPSG:25832"))
     add("--angles", help=tr("deg, gon or dms (DDD.MMSS): the unit of angles whose header has none"))
-    add("--axes", help=tr("where the columns x and y point: ne, en, sw ..."))
-    add("--encoding", help=tr("the code page of text that is not Unicode, such as cp1250"))
+    _flag(parser, "--reduce", tr("average faces and rounds; by default in instrument files only"))
+    for name, purpose in reading_titles().items():
+        add(f"--{name.replace('_', '-')}", help=purpose, metavar=name.split("_")[-1].upper())
 
 
 def _add_geoid(parser: argparse.ArgumentParser, purpose: str) -> None:
@@ -79,6 +82,10 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--csv", metavar="FOLDER", help=tr("write each table of the result"))
     parser.add_argument("--report", metavar="OUT.html", help=tr("write a report"))
     parser.add_argument("--layers", metavar="OUT.gpkg", help=tr("write styled map layers"))
+    parser.add_argument(
+        "--coordinates", metavar="OUT", help=tr("write a .csv, .dxf, .gsi or .sdr list")
+    )
+    parser.add_argument("--gama", metavar="OUT.gkf", help=tr("write input for gama-local"))
 
 
 def _add_levelling(parser: argparse.ArgumentParser) -> None:
@@ -125,15 +132,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     importing = command(
         "import",
-        tr("make a project for QGIS from files"),
+        tr("show what is understood of files, and make a project for QGIS"),
         _import,
         _add_input,
         _add_model,
         _add_testing,
     )
-    importing.add_argument(
-        "--project", metavar="OUT.gpkg", required=True, help=tr("the file to write")
-    )
+    importing.add_argument("--project", metavar="OUT.gpkg", help=tr("the file to write"))
     example = command("example", tr("copy a bundled example, or list them"), _example)
     example.add_argument("name", nargs="?")
     example.add_argument("folder", nargs="?", help=tr("where to; by default a folder of its name"))
@@ -165,13 +170,7 @@ def _read(options: argparse.Namespace, ticker: _Ticker) -> Network:
     from . import api
 
     ticker(tr("Reading"))
-    network = api.read(
-        *options.files,
-        crs=options.crs,
-        angles=options.angles,
-        axes=options.axes,
-        encoding=options.encoding,
-    )
+    network = api.read(*options.files, **{name: getattr(options, name) for name in READING})
     return api.with_settings(network, {name: getattr(options, name, None) for name in NAMES})
 
 
@@ -188,13 +187,12 @@ def _solve(options: argparse.Namespace, ticker: _Ticker) -> tuple[str, list[str]
 
 def _import(options: argparse.Namespace, ticker: _Ticker) -> tuple[str, list[str]]:
     from .formats.project import write_project
+    from .report.overview import overview_text
 
     network = _read(options, ticker)
-    write_project(network, options.project)
-    counts = {"points": len(network.points), "observations": len(network.observations)}
-    return tr(
-        "{file}: {points} points, {observations} observations", file=options.project, **counts
-    ), network.warnings
+    if options.project:
+        write_project(network, options.project)
+    return overview_text(network), network.warnings
 
 
 def _example(options: argparse.Namespace, _ticker: _Ticker) -> tuple[str, list[str]]:

@@ -115,6 +115,8 @@ class Network:
     groups: list[str] = field(default_factory=list)
     description: str = ""
     warnings: list[str] = field(default_factory=list)
+    reading: dict[str, str] = field(default_factory=dict)  # how it was read, for the record
+    reduction: dict[str, Array] = field(default_factory=dict)  # of repeated readings, by set-up
 
     @property
     def on_ellipsoid(self) -> bool:

@@ -51,6 +51,8 @@ class Result:
     figures: list[Figure] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
+    # What was solved: the observations and weights used, at the adjusted coordinates.
+    solved: Network | None = None
     # For drawing: east and north of every point of the network, NaN where there are none, and
     # for some tables the network's point or observation behind each row.
     positions: Array | None = None

@@ -33,5 +33,9 @@ def place(file: str, line: int | None = None) -> str:
     """Say where in the input something stands. A layer is named "file|layer"."""
     if not line:
         return file.lstrip("|")
-    template = tr("{file}, feature {line}") if "|" in file else tr("{file}, line {line}")
+    template = (
+        tr("{file}, feature {line}")
+        if "|" in file and ".xls" not in file.lower()
+        else tr("{file}, line {line}")
+    )
     return template.format(file=file.lstrip("|"), line=line)

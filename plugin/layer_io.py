@@ -19,7 +19,8 @@ from qgis.PyQt.QtCore import QDateTime, Qt
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..core.errors import InputError
-from ..core.formats.table import Table, cell_text, split_heading
+from ..core.formats.headings import split_heading
+from ..core.formats.table import Table, cell_text
 from ..core.text import tr
 
 if TYPE_CHECKING:

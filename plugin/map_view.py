@@ -19,6 +19,8 @@ def turn_north_up(iface: QgisInterface, network: Network, layer: QgsVectorLayer)
     """QGIS draws a CRS with south and west axes mirrored, so a map in one gets another."""
     iface.layerTreeCanvasBridge().setCanvasLayers()  # else it sets the first layer's CRS later on
     chart, project = network.chart, QgsProject.instance()
+    if chart is None and not any(other.crs().isValid() for other in project.mapLayers().values()):
+        project.setCrs(QgsCoordinateReferenceSystem())  # else metres would be scaled as degrees
     if chart is None or chart.is_north_up or project.crs() != layer.crs():
         return
     middle = layer.extent().center()

@@ -7,20 +7,33 @@ from typing import Any, Callable
 
 from qgis.core import QgsFieldProxyModel, QgsMapLayerProxyModel, QgsProject
 from qgis.gui import (
+    QgsCollapsibleGroupBoxBasic,
     QgsFieldComboBox,
     QgsFileWidget,
     QgsMapLayerComboBox,
     QgsProjectionSelectionWidget,
 )
-from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+from qgis.PyQt.QtGui import QFontDatabase
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QWidget,
+)
 
 from ..core import api, examples
 from ..core.axes import NAMES as AXES
 from ..core.errors import TrigpointError
+from ..core.formats import options as reading
 from ..core.network import Network
+from ..core.progress import Progress
+from ..core.report.overview import overview_text
 from ..core.settings import NAMES, Settings, titles
 from ..core.text import tr
 from . import messages
+from .background import Job
 from .form import Form
 from .layer_io import crs_definition, guess_id_field, known_points, table_of
 from .project import Project
@@ -111,11 +124,54 @@ class NewProjectDialog(Form):
         ]
         for label, widget, _ in self._rows:
             self.fields.addRow(label, widget)
+        self._add_preview()
         self.source.currentIndexChanged.connect(self._arrange)
         self.layer.layerChanged.connect(self._offer_fields)
         self._arrange()
         self._offer_fields()
         self.setMinimumWidth(520)
+
+    def _add_preview(self) -> None:
+        self.more = QgsCollapsibleGroupBoxBasic(tr("Instrument and file options"))
+        self.typed = {name: QLineEdit() for name in reading.titles() if name != "axes"}
+        rows = QFormLayout(self.more)
+        for name, line in self.typed.items():
+            rows.addRow(reading.titles()[name], line)
+            line.editingFinished.connect(self._show_preview)
+        self.more.setCollapsed(True)
+        self.preview = QPlainTextEdit()
+        self.preview.setReadOnly(True)
+        self.preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.preview.setPlaceholderText(tr("What is understood of the files appears here."))
+        self.preview.setMinimumHeight(200)
+        for widget in (self.more, self.preview):
+            self.body.addWidget(widget)
+            self._rows.append(("", widget, ("files",)))
+        for signal in (
+            self.files.fileChanged,
+            self.crs.crsChanged,
+            self.angles.currentIndexChanged,
+            self.axes.currentIndexChanged,
+        ):
+            signal.connect(self._show_preview)
+
+    def _show_preview(self) -> None:
+        if self.source.currentData() != "files" or not self.files.filePath():
+            return
+        read = self._reader()
+
+        def describe(_: Progress) -> str:
+            network = read()
+            return "\n".join([overview_text(network), *network.warnings])
+
+        self._job = Job(tr("Reading"), describe)
+        self._job.succeeded.connect(self._previewed)
+        self._job.failed.connect(self._previewed)
+        self._job.start()
+
+    def _previewed(self, outcome: object) -> None:
+        if self.sender() is self._job:  # and not one that a later change has overtaken
+            self.preview.setPlainText(str(outcome))
 
     def _arrange(self) -> None:
         for _, widget, sources in self._rows:
@@ -134,6 +190,10 @@ class NewProjectDialog(Form):
             self.fixed_field.setField("fixed")
 
     def apply(self) -> None:
+        self.read = self._reader()
+        self.path = chosen_project_file(self, self.file)
+
+    def _reader(self) -> Callable[[], Network]:
         source = self.source.currentData()
         options = {
             "crs": crs_definition(self.crs.crs()),
@@ -148,13 +208,13 @@ class NewProjectDialog(Form):
             )
             if not inputs:
                 raise TrigpointError(tr("Choose the files of points and observations."))
+            options.update({name: line.text().strip() or None for name, line in self.typed.items()})
         elif source == "example":
             inputs, options, settings = examples.files(self.example.currentData()), {}, {}
         elif source == "layer":
             inputs = [self._layer_table()]
             options["crs"] = options["crs"] or inputs[0].crs
-        self.path = chosen_project_file(self, self.file)
-        self.read = lambda: api.with_settings(api.read(*inputs, **options), settings)
+        return lambda: api.with_settings(api.read(*inputs, **options), settings)
 
     def _layer_table(self) -> Any:
         layer = self.layer.currentLayer()

@@ -17,7 +17,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..core.formats.table import Table, split_heading
+from ..core.formats.headings import split_heading
+from ..core.formats.table import Table
 from ..core.text import listing, tr
 from ..core.units import unit_name
 

@@ -247,6 +247,11 @@ class Workbench:
             tr("Report (*.html)"): ("report", ".html"),
             tr("Layers (*.gpkg)"): ("layers", ".gpkg"),
             "JSON (*.json)": ("json", ".json"),
+            "gama-local (*.gkf)": ("gama", ".gkf"),
+            **{
+                tr("Coordinates (*{suffix})", suffix=suffix): ("coordinates", suffix)
+                for suffix in (".csv", ".dxf", ".gsi", ".sdr")
+            },
         }
         start = str(Path(self.project.path).with_name(f"{self.project.name}-result.html"))
         name, chosen = QFileDialog.getSaveFileName(

@@ -14,7 +14,7 @@ from .reasons import circle_text, dangers
 
 _WEAK = 0.1  # an ellipse this share of a sight is too large for linear error propagation
 _ELONGATED = 3.0
-_COINCIDENT = 0.01  # metres
+_COINCIDENT = (0.01, 0.05)  # metres, between new points and from a fixed one
 
 
 def weak_points(precision: Precision) -> Array:
@@ -68,8 +68,13 @@ def geometry_warnings(network: Network, precision: Precision, known: Array) -> l
         )
     pairs = _coincident(known * precision.metres.mean(axis=0), major > 0)
     if pairs:
-        names = listing(f"{ids[one]} = {ids[other]}" for one, other in pairs)
-        warnings.append(tr("These points coincide within 1 cm; are they one? {pairs}", pairs=names))
+        names = listing(f"{ids[other]}={ids[one]}" for one, other in pairs)
+        warnings.append(
+            tr(
+                "These points all but coincide; if they are one, say so with --same: {pairs}",
+                pairs=names,
+            )
+        )
     return warnings
 
 
@@ -81,6 +86,6 @@ def _coincident(xyz: Array, new: Array) -> list[tuple[int, int]]:
     for gap in range(1, 6):
         one, other = points[:-gap], points[gap:]
         apart = np.linalg.norm(np.nan_to_num(xyz[one] - xyz[other]), axis=1)
-        close = (apart < _COINCIDENT) & (new[one] | new[other])
+        close = (apart < np.where(new[one] & new[other], *_COINCIDENT)) & (new[one] | new[other])
         pairs += zip(np.minimum(one, other)[close].tolist(), np.maximum(one, other)[close].tolist())
     return sorted(pairs)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -85,6 +85,8 @@ def build_result(
     result.index["unused"] = np.flatnonzero(~selection.used)
     result.tables["solutions"] = selection.solutions
     result.tables["unused"] = tables.unused_table(network, selection.used)
+    result.tables["reduction"] = network.reduction
+    result.solved = _as_solved(outcome, selection)
     result.figures = find_figures(outcome.active, selection.known if network.on_ellipsoid else xyz)
     result.warnings = [
         *warnings,
@@ -95,6 +97,24 @@ def build_result(
         *([] if planned else _about_observations(outcome, result.summary, suspect)),
     ]
     return result
+
+
+def _as_solved(outcome: Outcome, selection: Selection) -> Network:
+    """Datum points keep their given coordinates, since those define where a free network lies."""
+    active, fit, datum = outcome.active, outcome.fit, selection.found.datum
+    carrying = np.zeros_like(active.points.datum)
+    if datum:
+        carrying[datum.carriers] = active.points.datum[datum.carriers]
+        carrying[selection.found.floating, 2] = True
+    xyz = np.where(
+        carrying & np.isfinite(active.points.xyz), active.points.xyz, outcome.precision.xyz
+    )
+    sd = fit.sd / np.sqrt(np.where(fit.rejected, 1.0, fit.share))
+    points, rows = (
+        replace(active.points, xyz=xyz, datum=carrying),
+        replace(active.observations, sd=sd),
+    )
+    return replace(active, points=points, observations=rows).keep(np.flatnonzero(~fit.rejected))
 
 
 def _summary(solved: Solved, a_posteriori: bool, limit: float, planned: bool) -> dict[str, Any]:
@@ -139,6 +159,7 @@ def settings_record(network: Network) -> dict[str, Any]:
         "coordinate_unit": chart.unit_name if chart else "metre",
         "axes": network.axes.name,
         "angles": network.angle_unit,
+        **network.reading,
         **chosen,
     }
 

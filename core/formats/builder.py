@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from array import array
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING
 
@@ -17,11 +18,13 @@ from ..kinds import ALONG_MERIDIAN, ANGULAR, AT_ONE_POINT, LENGTH, Kind
 from ..network import Network, Observations, Points
 from ..settings import Settings
 from ..text import listing, place, tr
+from .options import Reading
 
 if TYPE_CHECKING:
     from ..geodesy.crs import Chart
 
 NAN = math.nan
+LONGEST_ID = 200
 LARGEST_BLOCK = 6000  # correlated observations; a block is inverted as a dense matrix
 _COLUMNS = [column.name for column in fields(Observations)]
 _FLOAT_COLUMNS = ("value", "sd", "instrument_height", "target_height")
@@ -35,9 +38,14 @@ _POINT_VALUES = (
 class Builder:
     """Readers set `line` as they go, so that every error and observation knows its origin."""
 
-    def __init__(self, chart: Chart | None = None, settings: Settings | None = None) -> None:
-        self.chart = chart
-        self.settings = settings or Settings()
+    def __init__(self) -> None:
+        self.chart: Chart | None = None
+        self.settings = Settings()
+        self.reading = Reading()
+        self.from_instrument: list[int] = []  # files
+        self.renamed: set[str] = set()  # the names that --same has replaced
+        self._aliases: dict[str, str] = {}
+        self._file = -1
         self.axes: Axes | None = None
         self.angle_unit: str | None = None
         self.descriptions: list[str] = []
@@ -60,13 +68,29 @@ class Builder:
 
     def begin(self, file: str) -> None:
         self.files.append(file)
-        self.line = 0
+        self._file, self.line = len(self.files) - 1, 0
+
+    def use(self, reading: Reading) -> None:
+        self.reading, self._aliases = reading, dict(reading.same)
+        if self._aliases.keys() & self._aliases.values():
+            raise InputError(tr("--same must lead each name straight to the one that stays"))
+
+    @property
+    def origin(self) -> tuple[int, int]:
+        return self._file, self.line
+
+    @contextlib.contextmanager
+    def at(self, origin: tuple[int, int]) -> Iterator[None]:
+        """Go back to an earlier file and line for a while."""
+        present, (self._file, self.line) = self.origin, origin
+        yield
+        self._file, self.line = present
 
     def error(self, cause: object) -> InputError:
-        return InputError(str(cause), self.files[-1], self.line)
+        return InputError(str(cause), self.files[self._file], self.line)
 
     def warn(self, message: str) -> None:
-        message = f"{self.files[-1]}: {message}"
+        message = f"{self.files[self._file]}: {message}"
         if message not in self.warnings:
             self.warnings.append(message)
 
@@ -74,18 +98,39 @@ class Builder:
         """The index of a point, which is new if this is its first mention."""
         index = self._index.get(name)
         if index is None:
-            if not name:
-                raise self.error(tr("a point id is missing"))
+            if name in self._aliases:
+                return self.point(self.canonical(name))
+            if not 0 < len(name) <= LONGEST_ID:
+                raise self.error(tr("a point id is missing, or longer than 200 characters"))
             index = self._index[name] = len(self._values)
             self._values.append([NAN] * len(_POINT_VALUES))
         return index
+
+    def canonical(self, name: str) -> str:
+        if name in self._aliases:
+            self.renamed.add(name)
+        return self._aliases.get(name, name)
+
+    def fixed_axes(self) -> list[int]:
+        """How many points are fixed so far in east, north and height."""
+        return self._mask("fixed").sum(axis=0).tolist()
+
+    def _column(self, name: str) -> Sequence[float]:
+        return self._rows[_COLUMNS.index(name) :: len(_COLUMNS)]
+
+    def has(self, kind: Kind) -> bool:
+        return kind in self._column("kind")
+
+    def observed(self) -> set[str]:
+        used = {*self._column("station"), *self._column("target")}
+        return {name for name, index in self._index.items() if index in used}
 
     def knows(self, name: str) -> bool:
         return name in self._index
 
     def position(self, name: str) -> list[float]:
-        """East and north as stated so far."""
-        return self._values[self.point(name)][:2]
+        """East, north and height as stated so far."""
+        return self._values[self.point(name)][:3]
 
     def state(self, name: str, values: Sequence[float]) -> int:
         """Record east, north, height, ξ, η and geoid height, as far as given and not NaN."""
@@ -108,12 +153,12 @@ class Builder:
                 )
             known[slot] = value
         if index not in self._stated_at or not math.isnan(values[0]):
-            self._stated_at[index] = (len(self.files) - 1, self.line)
+            self._stated_at[index] = self.origin
         return index
 
     def mark(self, index: int, role: str, axes: Iterable[int]) -> None:
         """Make coordinates "fixed", part of the "datum", or just "declared"."""
-        self._stated_at.setdefault(index, (len(self.files) - 1, self.line))
+        self._stated_at.setdefault(index, self.origin)
         self._marks[role].extend(3 * index + axis for axis in axes)
 
     def direction_set(self, key: Hashable) -> int:
@@ -147,7 +192,7 @@ class Builder:
         number = self._groups.setdefault(group, len(self._groups)) if group else -1
         self._rows.extend(
             (kind, at, to, back, direction_set, value, sd, face, *heights, enabled, number,
-             len(self.files) - 1, self.line)
+             self._file, self.line)
         )  # fmt: skip
         self.count += 1
         return self.count - 1

@@ -291,7 +291,7 @@ class _Reader:
 
         stretch = np.tile(np.diag(factors), (len(matrix) // 3, 1, 1))
         if stations:
-            east, north = np.array([self.builder.position(name) for name in stations]).T
+            east, north = np.array([self.builder.position(name)[:2] for name in stations]).T
             if np.isnan(east).any():
                 raise ValueError(tr("scales by direction need the stations' coordinates"))
             local = horizon(*self.chart.geographic(east, north))[:, [1, 0, 2]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 
 from ..errors import InputError
 from ..text import tr
@@ -18,15 +19,17 @@ _MARKS = (
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*['\"]([\w.-]+)")
 
 
-def decode(data: bytes, file: str, encoding: str | None, warnings: list[str]) -> str:
+def decode(
+    data: bytes, file: str, encoding: str | None, warnings: list[str], partial: bool = False
+) -> str:
     """The text of a file, with every line ending in a newline character.
 
     What the file itself marks or declares wins over `encoding`.
     """
     stated = _marked(data) or encoding
     try:
-        text = data.decode(stated or "utf-8")
-    except LookupError:
+        text = codecs.getincrementaldecoder(stated or "utf-8")().decode(data, not partial)
+    except (LookupError, TypeError):
         raise InputError(tr("unknown text encoding '{name}'", name=stated), file) from None
     except ValueError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
@@ -41,8 +44,9 @@ def decode(data: bytes, file: str, encoding: str | None, warnings: list[str]) ->
                 line=line,
             )
         )
-    if "\0" in text:
+    if not isinstance(text, str) or "\0" in text:
         raise InputError(tr("this is not a text file or a Trigpoint project"), file)
+    text = unicodedata.normalize("NFC", text)  # or Müller from a Mac would be another point
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

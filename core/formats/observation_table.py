@@ -18,41 +18,29 @@ from ..kinds import (
     BASELINE,
     BY_LABEL,
     GEOCENTRIC_POSITION,
-    LENGTH,
     LOCAL_VECTOR,
     Kind,
 )
 from ..settings import parse_flag
 from ..text import listing, tr
-from ..units import ARCSECOND, DEGREE, MILLIMETRE, parse_sexagesimal
+from ..units import DEGREE, parse_sexagesimal
 from .builder import NAN, Builder
-from .table import PLANNED, Cells, Table, split_heading
+from .headings import split_heading
+from .table import PLANNED, Cells, Table
+from .weights import levelling_sd
 
 _CORRELATIONS = {"correlation_xy": (0, 1), "correlation_xz": (0, 2), "correlation_yz": (1, 2)}
 _DEFLECTIONS = (Kind.XI, Kind.ETA)
 COLUMNS = (
     "id", "station", "target", "backsight", "set", "face", "instrument_height", "target_height",
     "length", "group", "enabled", "type", "value", "unit", "sd", "sd_unit",
-    "time", "temperature", "pressure", "humidity",
+    "prism_constant", "ppm", "date", "time", "temperature", "pressure", "humidity",
     *_CORRELATIONS, *BY_LABEL, *(f"sd_{label}" for label in BY_LABEL),
 )  # fmt: skip
 
 
-def default_sd(kind: Kind, value: float, length: float = NAN) -> float:
-    """The standard deviation of an observation that states none; see docs/formats.md."""
-    if ALONG_MERIDIAN[kind] or ALONG_PARALLEL[kind]:
-        return (0.001 if kind in (Kind.LATITUDE, Kind.LONGITUDE) else 0.5) * ARCSECOND
-    if ANGULAR[kind]:
-        return 3 * ARCSECOND * (math.sqrt(2) if kind == Kind.ANGLE else 1)
-    if LENGTH[kind]:
-        return 2 * MILLIMETRE + 2e-6 * (0.0 if math.isnan(value) else value)
-    if kind == Kind.HEIGHT_DIFFERENCE:
-        return 2 * MILLIMETRE * (math.sqrt(length / 1000) if length > 0 else 1)
-    return 10 * MILLIMETRE
-
-
-def read_observations(table: Table, builder: Builder, angles: str | None) -> None:
-    cells = Cells(table, builder, COLUMNS, angles)
+def read_observations(table: Table, builder: Builder) -> None:
+    cells = Cells(table, builder, COLUMNS)
     columns = [(kind, kind.label, f"sd_{kind.label}") for kind in Kind if kind.label in cells]
     if not columns and not ("type" in cells and "value" in cells):
         raise builder.error(
@@ -104,9 +92,7 @@ def _observe(row: Cells, kind: Kind, column: str, sd_column: str) -> int:
     return builder.observe(
         kind,
         value,
-        _sd(row, kind, sd_column)
-        if row.text(sd_column)
-        else default_sd(kind, value, row.length("length")),
+        _sd(row, kind, sd_column),
         station,
         None if AT_ONE_POINT[kind] else target,
         backsight if kind == Kind.ANGLE else None,
@@ -146,7 +132,15 @@ def _value(row: Cells, kind: Kind, column: str) -> float:
                     column=column,
                 )
             )
-    return row.length(column, unit=unit)
+    length = row.length(column, unit=unit)
+    if kind not in (Kind.DISTANCE, Kind.SLOPE_DISTANCE) or column == "value":
+        return length
+    constant = row.length(
+        "prism_constant",
+        builder.reading.prism_constant or 0.0,
+        "" if row.unit("prism_constant", False) else "mm",
+    )
+    return (length + constant) * (1 + 1e-6 * row.number("ppm", builder.reading.ppm or 0.0))
 
 
 def _face(row: Cells, kind: Kind, value: float) -> int:
@@ -164,6 +158,9 @@ def _face(row: Cells, kind: Kind, value: float) -> int:
 
 
 def _sd(row: Cells, kind: Kind, column: str) -> float:
+    """NaN leaves it to the instrument's accuracy."""
+    if not row.text(column):
+        return levelling_sd(row.length("length")) if kind == Kind.HEIGHT_DIFFERENCE else NAN
     unit = row.text("sd_unit") if column == "sd" else ""
     bare = not row.unit(column, bool(ANGULAR[kind]), unit)
     if not ANGULAR[kind]:
@@ -196,7 +193,7 @@ def _correlate_components(row: Cells, added: dict[Kind, int]) -> None:
 
 def read_correlations(table: Table, builder: Builder) -> None:
     seen = set()
-    for row in Cells(table, builder, ("first", "second", "correlation"), None):
+    for row in Cells(table, builder, ("first", "second", "correlation")):
         pair = []
         for column in ("first", "second"):
             pair.append(builder.labels.get(row.text(column), -1))

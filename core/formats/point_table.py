@@ -12,7 +12,6 @@ from ..errors import InputError
 from ..kinds import LOCAL_POSITION, Kind
 from ..text import tr
 from .builder import NAN, Builder
-from .observation_table import default_sd
 from .table import Cells, Table
 
 if TYPE_CHECKING:
@@ -29,8 +28,9 @@ COLUMNS = (
 )  # fmt: skip
 
 
-def read_points(table: Table, builder: Builder, axes: Axes | None) -> None:
-    cells = Cells(table, builder, COLUMNS, None)
+def read_points(table: Table, builder: Builder) -> None:
+    axes = Axes(builder.reading.axes) if builder.reading.axes else None
+    cells = Cells(table, builder, COLUMNS)
     positions = _Positions(cells, table.crs, axes)
     for row in cells:
         name = row.text("id")
@@ -60,9 +60,7 @@ def read_points(table: Table, builder: Builder, axes: Axes | None) -> None:
                     row.degrees(kind.label, letters),
                     row.angle(f"sd_{kind.label}", "arcsec"),
                 )
-                builder.observe(
-                    kind, value, default_sd(kind, value) if math.isnan(sd) else sd, name
-                )
+                builder.observe(kind, value, sd, name)
 
 
 def _weigh(row: Cells, column: str, kind: Kind, value: float, sd: float) -> None:

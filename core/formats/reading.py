@@ -1,133 +1,111 @@
-"""Reads any mix of files into one Network, finding the kind of each from its content."""
+"""Reads any mix of files into one Network."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import Union
+from typing import Any
+
+import numpy as np
 
 from ..axes import Axes
 from ..errors import InputError
+from ..field.gsi import read_gsi
+from ..field.log import FieldLog
+from ..field.reduction import reduce_readings
+from ..field.rw5 import read_rw5
+from ..field.sdr import read_sdr
 from ..network import Network
-from ..output import PathLike
-from ..text import tr
+from ..settings import NAMES as SETTINGS
+from ..text import listing, tr
 from .builder import Builder
-from .delimited import parse_table
-from .dna import dna_crs, dna_kind, read_dna
-from .encoding import decode
+from .dna import dna_crs, read_dna
 from .gama import read_gama
-from .geopackage import MAGIC
+from .loading import Part, Source, load
 from .observation_table import read_correlations, read_observations
+from .options import NAMES as OPTIONS
+from .options import Reading
 from .point_table import read_points
-from .project import read_project
-from .table import Cells, Table, table_kind
+from .table import Cells, Table
+from .weights import fill_weights
 
-ANGLE_NOTATIONS = ("deg", "gon", "dms")
-LARGEST_FILE = 2**30  # bytes; a million observations take a twentieth of this
-_ORDER = ("settings", "points", "stn", "gama", "observations", "msr", "geo", "correlations")
-_READING_SETTINGS = ("crs", "axes", "angles", "description", "format_version")
-
-Source = Union[PathLike, Table]
+_INSTRUMENTS = {"gsi": read_gsi, "rw5": read_rw5, "sdr": read_sdr}
 
 
-@dataclass
-class _Part:
-    kind: str
-    name: str
-    text: str = ""
-    table: Table | None = None
-
-
-def read_network(
-    sources: Iterable[Source],
-    crs: str | None = None,
-    angles: str | None = None,
-    axes: str | None = None,
-    encoding: str | None = None,
-) -> Network:
-    """Options that are given here win over those in a table of settings."""
+def read_network(sources: Iterable[Source], **options: Any) -> Network:
+    """The options are those of Reading. They win over a table of settings."""
     builder = Builder()
-    parts = _load_all(sources, encoding, builder.warnings)
+    given = Reading().changed(**options)
+    parts = load(sources, given.encoding, builder.warnings)
     stated: dict[str, str] = {}
     for part in parts:
         if part.table and part.kind == "settings":
             _read_settings(part.table, builder, stated)
-    _set_crs(builder, crs, stated.get("crs"), parts)
-    for unit in filter(None, (angles, stated.get("angles"))):
-        if unit.lower() not in ANGLE_NOTATIONS:
-            raise InputError(tr("unknown angle unit '{unit}'; use deg, gon or dms", unit=unit))
-        builder.angle_unit = builder.angle_unit or ("gon" if unit.lower() == "gon" else "deg")
-    given = (angles and angles.lower(), Axes(axes.lower()) if axes else None)
-    preferred = (
-        given[0] or stated.get("angles", "").lower() or None,
-        given[1] or (Axes(stated["axes"].lower()) if "axes" in stated else None),
-    )
-    builder.axes, chosen = preferred[1], builder.settings
+    reading = builder.reading.changed(**options)
+    _set_crs(builder, given.crs, stated.get("crs"), parts)
+    builder.axes = Axes(reading.axes) if reading.axes else None
+    if reading.angles:
+        builder.angle_unit = "gon" if reading.angles == "gon" else "deg"
     builder.descriptions += filter(None, [stated.get("description")])
+    log = FieldLog(builder)
     for part in parts:
         # How a project shows angles and axes says nothing about a file that is read beside it.
-        beside_project = "format_version" in stated and "|" not in part.name
-        bare_angles, own_axes = given if beside_project else preferred
-        if part.kind == "gama":
-            read_gama(part.text, part.name, builder)
-        elif part.table is None:
-            read_dna(part.kind, part.text, part.name, builder)
-        elif part.kind == "points":
-            read_points(part.table, builder, own_axes)
-        elif part.kind == "observations":
-            read_observations(part.table, builder, bare_angles)
-        elif part.kind == "correlations":
-            read_correlations(part.table, builder)
-    explicit = {name: getattr(chosen, name) for name in stated if name not in _READING_SETTINGS}
-    builder.settings = builder.settings.changed(**explicit)
-    return builder.finish()
+        apart = (
+            "format_version" in stated
+            and ".gpkg|" not in part.name.lower()
+            and not part.name.startswith("|")
+        )
+        builder.use(replace(reading, angles=given.angles, axes=given.axes) if apart else reading)
+        _read_part(part, builder, log)
+    if builder.from_instrument:
+        log.finish()
+    builder.settings = builder.settings.changed(
+        **{k: v for k, v in stated.items() if k in SETTINGS}
+    )
+    return _finish(builder, reading)
 
 
-def _load_all(sources: Iterable[Source], encoding: str | None, warnings: list[str]) -> list[_Part]:
-    parts: list[_Part] = []
-    seen = set()
-    for source in sources:
-        if isinstance(source, Table):
-            parts.append(_of_table(source))
-            continue
-        name = os.fspath(source)
-        if os.path.realpath(name) in seen:
-            raise InputError(tr("the file is given twice"), name)
-        seen.add(os.path.realpath(name))
-        parts += _load(name, encoding, warnings)
-    return sorted(parts, key=lambda part: _ORDER.index(part.kind))
+def _read_part(part: Part, builder: Builder, log: FieldLog) -> None:
+    if part.table is not None:
+        reader = {
+            "points": read_points,
+            "observations": read_observations,
+            "correlations": read_correlations,
+        }
+        if part.kind in reader:
+            reader[part.kind](part.table, builder)
+    elif part.kind == "gama":
+        read_gama(part.text, part.name, builder)
+    elif part.kind in _INSTRUMENTS:
+        log.begin(part.name)
+        try:
+            _INSTRUMENTS[part.kind](part.text, log)
+        except ValueError as cause:
+            raise builder.error(cause) from None
+        log.end()
+    else:
+        read_dna(part.kind, part.text, part.name, builder)
 
 
-def _load(name: str, encoding: str | None, warnings: list[str]) -> list[_Part]:
-    try:
-        with open(name, "rb") as file:
-            data = file.read(len(MAGIC))
-            if data != MAGIC:
-                if os.fstat(file.fileno()).st_size > LARGEST_FILE:
-                    raise InputError(tr("the file is larger than 1 GiB"), name)
-                data += file.read(LARGEST_FILE)
-    except OSError as error:
-        raise InputError(tr("cannot read: {why}", why=error.strerror), name) from None
-    if data == MAGIC:
-        return [_of_table(table) for table in read_project(name)]
-    text = decode(data, name, encoding, warnings)
-    if text[:4096].lstrip().startswith("<"):
-        return [_Part("gama", name, text)]
-    kind = dna_kind(text, name)
-    return [_Part(kind, name, text) if kind else _of_table(parse_table(text, name))]
-
-
-def _of_table(table: Table) -> _Part:
-    kind = table_kind(table.columns)
-    if kind is None:
-        raise InputError(tr("the table has neither the column id nor station"), table.name)
-    return _Part(kind, table.name, table=table)
+def _finish(builder: Builder, reading: Reading) -> Network:
+    unmet = sorted({name for name, _ in reading.same} - builder.renamed)
+    if unmet:
+        raise InputError(tr("--same names {ids}, which no file has", ids=listing(unmet)))
+    network = builder.finish()
+    readings = np.ones(len(network.observations), dtype=int)
+    chosen = np.isin(network.observations.file, builder.from_instrument)
+    if reading.reduce or (reading.reduce is None and chosen.any()):
+        network, readings = reduce_readings(network, chosen | bool(reading.reduce))
+    fill_weights(
+        network, reading, readings, np.isin(network.observations.file, builder.from_instrument)
+    )
+    network.reading = reading.as_text()
+    return network
 
 
 def _read_settings(table: Table, builder: Builder, stated: dict[str, str]) -> None:
-    for row in Cells(table, builder, ("setting", "value"), None):
+    for row in Cells(table, builder, ("setting", "value")):
         name, value = row.text("setting").lower().replace("-", "_"), row.text("value")
         if not value:
             continue
@@ -139,13 +117,15 @@ def _read_settings(table: Table, builder: Builder, stated: dict[str, str]) -> No
                 tr("'{name}' is already set to '{old}'", name=name, old=stated[name])
             )
         try:
-            if name not in _READING_SETTINGS:
+            if name in OPTIONS:
+                builder.reading = builder.reading.changed(**{name: value})
+            elif name not in ("description", "format_version"):
                 builder.settings = builder.settings.changed(**{name: value})
         except InputError as error:
             raise builder.error(error.cause) from None
 
 
-def _set_crs(builder: Builder, option: str | None, stated: str | None, parts: list[_Part]) -> None:
+def _set_crs(builder: Builder, option: str | None, stated: str | None, parts: list[Part]) -> None:
     definition = option or stated
     stations = next((part for part in parts if part.kind == "stn"), None)
     if not definition and stations:
@@ -163,4 +143,8 @@ def _set_crs(builder: Builder, option: str | None, stated: str | None, parts: li
                 stated=Chart(stated).label,
                 crs=builder.chart.label,
             )
+        )
+    if builder.chart.is_geographic and any(part.kind in _INSTRUMENTS for part in parts):
+        raise InputError(
+            tr("instrument files need a projected CRS, not {crs}", crs=builder.chart.label)
         )

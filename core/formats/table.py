@@ -11,23 +11,11 @@ from .. import units
 from ..errors import InputError
 from ..text import listing, tr
 from .builder import Builder
+from .headings import column_names, split_heading
 
 PLANNED = "?"
-_HEADING = re.compile(r"(.*?)\s*(?:[\[(]\s*(.*?)\s*[\])])?", re.DOTALL)
-_ALIASES = {
-    "easting": "east", "northing": "north", "lat": "latitude", "lon": "longitude",
-    "elevation": "height", "from": "station", "to": "target",
-}  # fmt: skip
-_NOTES = ("", "fid", "note", "notes", "comment", "remark", "description", "code")
+_NOTES = ("", "fid", "note")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-
-
-def split_heading(heading: str) -> tuple[str, str | None]:
-    """The column name and the unit in a heading such as "Slope distance [ft]"."""
-    match = _HEADING.fullmatch(heading.strip())
-    assert match  # the pattern takes any text
-    name = re.sub(r"[\s-]+", "_", match[1].lower())
-    return _ALIASES.get(name, name), match[2] or None
 
 
 def cell_text(value: object) -> str:
@@ -46,10 +34,11 @@ class Table:
     # Set where the columns `map_x` and `map_y` hold a layer's geometry, and may be in another CRS.
     crs: str | None = None
     comma_separated: bool = False
+    mixed_marks: bool = False  # a sheet's numbers have points, whatever its typed text has
 
     @property
     def columns(self) -> list[str]:
-        return [split_heading(heading)[0] for heading in self.header]
+        return column_names(self.header)
 
 
 def table_kind(columns: Collection[str]) -> str | None:
@@ -69,23 +58,21 @@ class Cells:
     A missing column and an empty cell are alike: "" as text and NaN as a number.
     """
 
-    def __init__(
-        self, table: Table, builder: Builder, known: Collection[str], angles: str | None
-    ) -> None:
+    def __init__(self, table: Table, builder: Builder, known: Collection[str]) -> None:
         self.builder = builder
-        self.angles = angles
+        self.angles = builder.reading.angles
         self._table = table
         self._row: Sequence[str] = ()
         self._position: dict[str, int] = {}
         self._unit: dict[str, str] = {}
         self._decimal_lines: dict[str, int] = {}
-        self._comma_is_decimal = not table.comma_separated
+        self._comma_is_decimal = not (table.comma_separated or table.mixed_marks)
         self._doubtful: InputError | None = None
         builder.begin(table.name)
         builder.line = table.header_line or 0
         unknown = []
-        for position, heading in enumerate(table.header):
-            name, unit = split_heading(heading)
+        for position, (heading, name) in enumerate(zip(table.header, table.columns)):
+            unit = split_heading(heading)[1]
             if name not in known:
                 unknown += [heading] if name not in _NOTES else []
                 continue
@@ -185,7 +172,7 @@ class Cells:
         if not mark:
             return text
         other = self._decimal_lines.get("." if mark == "," else ",")
-        if other is not None or (mark == "," and "." in text):
+        if (other is not None and not self._table.mixed_marks) or (mark == "," and "." in text):
             raise ValueError(
                 tr(
                     "'{text}': numbers are written with both commas and points (see also line "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import os
 import struct
@@ -88,12 +89,9 @@ class Geoid:
 
 
 def _find(grid: str) -> Path:
-    folders = [
-        ".",
-        *pyproj.datadir.get_data_dir().split(os.pathsep),
-        pyproj.datadir.get_user_data_dir(),
-        *_SYSTEM_FOLDERS,
-    ]
+    folders = [".", pyproj.datadir.get_user_data_dir(), *_SYSTEM_FOLDERS]
+    with contextlib.suppress(pyproj.exceptions.DataDirError):  # Debian leaves that to PROJ itself
+        folders[1:1] = pyproj.datadir.get_data_dir().split(os.pathsep)
     for name in (grid, *_NICKNAMES.get(grid.lower(), ())):
         for folder in folders:
             if Path(folder, name).is_file():

@@ -67,6 +67,8 @@ def _sections(result: Result) -> Iterator[str]:
         ),
     )
     yield page.table(presentation.unused_listing(result, MOST_ROWS))
+    note = tr("A spread is the standard deviation of one reading about its mean.")
+    yield page.table(presentation.reduction_listing(result.network, MOST_ROWS), note)
     yield page.table(presentation.group_listing(result, MOST_ROWS))
     yield page.table(presentation.orientation_listing(result, MOST_ROWS))
     yield page.table(presentation.relative_listing(result, MOST_ROWS))

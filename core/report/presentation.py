@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, BY_LABEL, Kind
+from ..network import Network
 from ..result import Columns, Result, count_rows
 from ..sheet import Line
 from ..text import place, tr
@@ -277,6 +278,28 @@ def group_listing(result: Result, most: int) -> Listing:
         ),
     }
     return Listing(tr("Groups of observations"), columns, 1, note)
+
+
+def reduction_listing(network: Network, most: int) -> Listing:
+    if not network.reduction:
+        return Listing("", {})
+    table, note = _picked(network.reduction, most)
+    factor, unit = (ARCSECOND / CC, "cc") if network.angle_unit == "gon" else (1.0, "″")
+    angular = {
+        "collimation": tr("Collimation"),
+        "index_error": tr("Index error"),
+        "spread_direction": tr("Spread Hz"),
+        "spread_zenith": tr("Spread V"),
+    }
+    columns = {
+        tr("Station"): words(table["station"]),
+        tr("Line"): fixed(table["line"], 0),
+        tr("Readings"): fixed(table["readings"], 0),
+        tr("Means"): fixed(table["means"], 0),
+        **{f"{title} [{unit}]": fixed(table[key], 1, factor) for key, title in angular.items()},
+        tr("Spread of distances [mm]"): fixed(table["spread_distance"], 1, 1000),
+    }
+    return Listing(tr("Faces and rounds"), columns, 1, note)
 
 
 def left_out_listing(result: Result, most: int) -> Listing:

@@ -66,4 +66,5 @@ def summary_text(result: Result) -> str:
         lines += listing_lines(table)
         if count_rows(result.tables["groups"]) > 1:
             lines += listing_lines(presentation.group_listing(result, _MOST_POINTS))
+    lines += listing_lines(presentation.reduction_listing(result.network, _MOST_OBSERVATIONS))
     return printable("\n".join(lines))

@@ -26,13 +26,14 @@ from qgis.core import (
 )
 
 from ...core.errors import TrigpointError
+from ...core.formats.options import titles as reading_titles
 from ...core.progress import Progress
 from ...core.text import tr
 from ..background import CancelledError, in_own_thread
 from ..requirements import what_is_missing
 
 if TYPE_CHECKING:
-    from ...core.formats.reading import Source
+    from ...core.formats.loading import Source
     from ...core.network import Network
     from ...core.report.layers import Layer
     from ...core.result import Result
@@ -97,7 +98,7 @@ class Algorithm(QgsProcessingAlgorithm):
         add(
             QgsProcessingParameterMultipleLayers(
                 "INPUT",
-                tr("Files: tables, gama-local XML, DNA or a project"),
+                tr("Files: tables, instrument files, gama-local XML, DNA or a project"),
                 Kinds.TypeFile,
                 optional=True,
             )
@@ -114,17 +115,12 @@ class Algorithm(QgsProcessingAlgorithm):
         )
         add(QgsProcessingParameterCrs("CRS", tr("CRS, if the input names none"), optional=True))
         self.add_angles()
+        for name, title in reading_titles().items():
+            add(advanced(QgsProcessingParameterString(name.upper(), title, optional=True)))
         add(
             advanced(
-                QgsProcessingParameterString(
-                    "AXES", tr("Where x and y point (ne, en, sw ...)"), optional=True
-                )
-            )
-        )
-        add(
-            advanced(
-                QgsProcessingParameterString(
-                    "ENCODING", tr("Code page of text that is not Unicode"), optional=True
+                QgsProcessingParameterBoolean(
+                    "REDUCE", tr("Average faces and rounds in tables too"), False
                 )
             )
         )
@@ -174,8 +170,11 @@ class Algorithm(QgsProcessingAlgorithm):
         options = {
             "crs": crs_definition(self.parameterAsCrs(values, "CRS", context)) or layer_crs,
             "angles": self.angles(values, context),
-            "axes": self.parameterAsString(values, "AXES", context) or None,
-            "encoding": self.parameterAsString(values, "ENCODING", context) or None,
+            "reduce": self.parameterAsBoolean(values, "REDUCE", context) or None,
+            **{
+                name: self.parameterAsString(values, name.upper(), context) or None
+                for name in reading_titles()
+            },
         }
         settings = self.settings(values, context)
         return lambda: api.with_settings(api.read(*sources, *tables, **options), settings)

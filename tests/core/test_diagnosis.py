@@ -181,7 +181,7 @@ def test_coincident_points_are_named():
     survey.noise = 0
     for known in ("0/0", "0/2", "2/2"):
         survey.distance(known, "twin")
-    assert "1/1 = twin" in " ".join(survey.adjust().warnings)
+    assert "twin=1/1" in " ".join(survey.adjust().warnings)
     survey.truth["twin"], survey.fixed["twin"] = survey.truth["0/0"], "EN"
     survey.rows = survey.rows[:-3]
     survey.directions("0/0", ["twin", "1/1"])

@@ -6,6 +6,7 @@ import re
 
 import pytest
 import test_dna
+import test_field_files
 import test_gama
 import trigpoint
 from checkout import ROOT
@@ -36,6 +37,9 @@ SAMPLES = {
         for path in sorted((ROOT / "examples/steinhaus").glob("*.csv"))
     ],
     "gama": lambda: [test_gama.one_survey("sw", "left", True)],
+    "gsi": lambda: [test_field_files.two_faces()],
+    "rw5": lambda: [test_field_files.RW5],
+    "sdr": lambda: [test_field_files.SDR],
     "dna": lambda: [
         test_dna.stations(),
         test_dna.geoid(),

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 import trigpoint
-from checkout import ROOT
+from checkout import ROOT, SHARED
 from driver import Surveyor, choose, clear_everything, pause, press, type_into, wait, with_dialog
 from qgis import utils
 from qgis.core import (
@@ -70,6 +70,23 @@ def test_from_files(user, tmp_path):
     names = " ".join(f'"{path}"' for path in EXAMPLE)
     new_project(user, tmp_path / "a.gpkg", "files", lambda dialog: dialog.files.setFilePath(names))
     assert user.result.figures[0].kind == "tranquillini"
+
+
+def test_a_raw_traverse_is_previewed_and_adjusted(user, tmp_path):
+    raw = SHARED / "data/field/Trav_19leg.rw5"
+    if not raw.exists():
+        pytest.skip("the real field files are not here")
+
+    def fill(dialog):
+        dialog.more.setCollapsed(False)
+        type_into(dialog.typed["same"], "1087=103,1093=104")
+        dialog.files.setFilePath(str(raw))
+        wait(lambda: "garbled sight" in dialog.preview.toPlainText())
+
+    new_project(user, tmp_path / "a.gpkg", "files", fill)
+    assert user.result.summary["dof"] > 150
+    assert not QgsProject.instance().crs().isValid()
+    assert all(user.canvas.rect().contains(user.at(name)) for name in ("103", "110", "121"))
 
 
 def test_from_a_bad_file_nothing_is_written(user, tmp_path, file):

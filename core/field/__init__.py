@@ -1,0 +1,1 @@
+"""Files from total stations and levels, and the reduction of repeated readings."""

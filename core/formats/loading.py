@@ -1,0 +1,123 @@
+"""Opens input files and finds from their content what each one is."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Union
+
+from ..errors import InputError
+from ..field.gsi import is_gsi
+from ..field.rw5 import is_rw5
+from ..field.sdr import is_sdr
+from ..output import PathLike
+from ..text import tr
+from . import geopackage, workbook
+from .delimited import no_header, parse_table, sheet_table
+from .dna import dna_kind
+from .encoding import decode
+from .project import read_project
+from .table import Table, table_kind
+
+LARGEST_FILE = 2**29  # bytes; a million observations take a tenth of this
+_HEAD = 2**20  # bytes that must show what a file is before the rest is read
+# Points come before what refers to them, and a DNA geoid file after its stations.
+_ORDER = (
+    "settings",
+    "points",
+    "stn",
+    "gama",
+    "observations",
+    "msr",
+    "geo",
+    "gsi",
+    "rw5",
+    "sdr",
+    "correlations",
+)
+
+Source = Union[PathLike, Table]
+
+
+@dataclass
+class Part:
+    kind: str
+    name: str
+    text: str = ""
+    table: Table | None = None
+
+
+def load(sources: Iterable[Source], encoding: str | None, warnings: list[str]) -> list[Part]:
+    """In the order in which they are to be read."""
+    parts: list[Part] = []
+    seen = set()
+    for source in sources:
+        if isinstance(source, Table):
+            parts.append(_of_table(source))
+            continue
+        name = os.fspath(source)
+        if os.path.realpath(name) in seen:
+            raise InputError(tr("the file is given twice"), name)
+        seen.add(os.path.realpath(name))
+        try:
+            parts += _load(name, encoding, warnings)
+        except OSError as error:
+            raise InputError(tr("cannot read: {why}", why=error.strerror), name) from None
+    return sorted(parts, key=lambda part: _ORDER.index(part.kind))
+
+
+def _load(name: str, encoding: str | None, warnings: list[str]) -> list[Part]:
+    with open(name, "rb") as file:
+        data = file.read(_HEAD)
+        if data.startswith(geopackage.MAGIC):
+            return [_of_table(table) for table in read_project(name)]
+        if data.startswith(workbook.MAGIC):
+            return _sheets(name, warnings)
+        too_large = InputError(tr("the file is larger than 512 MiB"), name)
+        if os.fstat(file.fileno()).st_size > LARGEST_FILE:
+            raise too_large
+        if len(data) == _HEAD:
+            _of_text(decode(data, name, encoding, [], partial=True), name)
+            data += file.read(LARGEST_FILE)
+            if len(data) > LARGEST_FILE:  # a pipe has no size to ask for
+                raise too_large
+    return [_of_text(decode(data, name, encoding, warnings), name)]
+
+
+def _of_text(text: str, name: str) -> Part:
+    head = text[:8192]
+    tests = (
+        ("gama", head.lstrip().startswith("<")),
+        ("gsi", is_gsi(head)),
+        ("sdr", is_sdr(head)),
+        ("rw5", is_rw5(head)),
+    )
+    kind = next((kind for kind, found in tests if found), None) or dna_kind(text, name)
+    return Part(kind, name, text) if kind else _of_table(parse_table(text, name))
+
+
+def _sheets(name: str, warnings: list[str]) -> list[Part]:
+    parts = []
+    for title, rows in workbook.read_sheets(name):
+        table = sheet_table(f"{name}|{title}", rows)
+        if table:
+            parts.append(_of_table(table))
+        elif rows:
+            warnings.append(
+                tr(
+                    "{file}: the sheet '{title}' has no table and is not used",
+                    file=name,
+                    title=title,
+                )
+            )
+    if not parts:
+        raise no_header(name)
+    return parts
+
+
+def _of_table(table: Table) -> Part:
+    kind = table_kind(table.columns)
+    if kind is None:
+        raise InputError(tr("the table has neither the column id nor station"), table.name)
+    return Part(kind, table.name, table=table)

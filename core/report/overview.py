@@ -1,0 +1,58 @@
+"""What was understood of the input, before anything is computed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..kinds import ANGULAR, Kind
+from ..network import Network
+from ..text import printable, tr
+from ..units import format_angle
+from .presentation import reduction_listing
+from .terminal import listing_lines
+
+_SAMPLES = 3
+
+
+def overview_text(network: Network) -> str:
+    points, rows = network.points, network.observations
+    placed = np.isfinite(points.xyz).any(axis=1)
+    lines = [
+        tr(
+            "CRS: {crs}",
+            crs=network.chart.label if network.chart else tr("none (local coordinates)"),
+        ),
+        tr(
+            "Points: {count}, of which {fixed} fixed and {placed} with coordinates",
+            count=len(points),
+            fixed=points.fixed.any(axis=1).sum(),
+            placed=placed.sum(),
+        ),
+    ]
+    for point in np.flatnonzero(placed)[:_SAMPLES]:
+        lines.append(f"  {points.ids[point]}: {network.position_text(points.xyz[point])}")
+    lines.append(tr("Observations: {count}", count=len(rows)))
+    for kind, first, count in zip(*np.unique(rows.kind, return_index=True, return_counts=True)):
+        value = rows.value[first]
+        shown = (
+            "?"
+            if np.isnan(value)
+            else format_angle(value, network.angle_unit)
+            if ANGULAR[kind]
+            else f"{value:.4f} m"
+        )
+        shown += " gon" if ANGULAR[kind] and network.angle_unit == "gon" else ""
+        lines.append(
+            "  "
+            + tr(
+                "{count} × {type}, first {row}: {value}",
+                count=count,
+                type=tr(Kind(kind).label.replace("_", " ")),
+                row=" → ".join(
+                    points.ids[end] for end in (rows.station[first], rows.target[first]) if end >= 0
+                ),
+                value=shown,
+            )
+        )
+    lines += listing_lines(reduction_listing(network, 30))
+    return printable("\n".join(lines))
