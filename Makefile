@@ -5,6 +5,8 @@ PYTHON ?= python3
 SYSTEM := .venv/system
 NEWEST := .venv/newest
 PYTEST_FLAGS ?= -q
+# These ride in the zip.
+SKY := skyfield==1.55 jplephem==2.24 skyfield-data==7.0.0
 
 .PHONY: demo test lint test-system test-qgis test-newest zip screenshots benchmark packages clean
 
@@ -31,7 +33,7 @@ test-qgis: $(SYSTEM)/ready zip
 test-newest: $(NEWEST)/ready
 	$(NEWEST)/bin/python -m pytest $(PYTEST_FLAGS) tests/core tests/packaging
 
-zip:
+zip: build/vendor/ready
 	$(SYSTEM_PYTHON) tools/build_zip.py
 
 screenshots: $(SYSTEM)/ready zip
@@ -46,12 +48,18 @@ packages:
 $(SYSTEM)/ready: Makefile | packages
 	$(SYSTEM_PYTHON) -m venv --system-site-packages $(SYSTEM)
 	$(SYSTEM)/bin/pip install --quiet pytest hypothesis
+	$(SYSTEM)/bin/pip install --quiet --no-deps pyerfa $(SKY)
+	touch $@
+
+build/vendor/ready: Makefile | $(SYSTEM)/ready
+	rm -rf build/vendor
+	$(SYSTEM)/bin/pip install --quiet --no-deps --target build/vendor $(SKY)
 	touch $@
 
 $(NEWEST)/ready: Makefile | packages
 	$(PYTHON) -m venv $(NEWEST)
 	$(NEWEST)/bin/pip install --quiet --upgrade numpy scipy pyproj shapely pytest hypothesis \
-		ruff==0.17.8 mypy==2.5.0 flake8-qgis==2.1.0 hatchling
+		skyfield skyfield-data pyerfa ruff==0.17.8 mypy==2.5.0 flake8-qgis==2.1.0 hatchling
 	touch $@
 
 clean:

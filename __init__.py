@@ -8,14 +8,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .core.api import adjust, deflections, plan, read, write
+    from .core.api import adjust, astro, deflections, plan, read, write
     from .core.errors import AdjustmentError, InputError, TrigpointError
     from .core.network import Network
     from .core.result import Result
 
 __all__ = [
     "AdjustmentError", "InputError", "Network", "Result", "TrigpointError",
-    "adjust", "deflections", "plan", "read", "write",
+    "adjust", "astro", "deflections", "plan", "read", "write",
 ]  # fmt: skip
 
 

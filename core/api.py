@@ -16,7 +16,8 @@ from .progress import Progress, silent
 from .report import data_files, writing
 from .report.coordinate_lists import coordinate_pieces
 from .report.layers import write_layers
-from .result import DeflectionResult, Result
+from .result import AstroResult, DeflectionResult, Result
+from .settings import FILES, METHODS
 
 
 def read(*files: Source, **options: Any) -> Network:
@@ -53,6 +54,20 @@ def deflections(
     return analyse(with_settings(network, settings), profile, ellipsoid, normal_curvature, progress)
 
 
+def astro(
+    network: Network,
+    *,
+    method: str = METHODS[0],
+    ellipsoid: str | None = None,
+    progress: Progress = silent,
+    **settings: Any,
+) -> AstroResult:
+    """Solve each star station on its own."""
+    from .astro.solving import solve_stations  # brings in Skyfield and pyproj
+
+    return solve_stations(with_settings(network, settings), method, ellipsoid, progress)
+
+
 def write(
     result: Result,
     *,
@@ -64,7 +79,9 @@ def write(
     gama: PathLike | None = None,
 ) -> None:
     """Write all the files that are named, or none. `csv` is a folder."""
-    with Outputs([*result.network.files, result.network.settings.geoid]) as outputs:
+    with Outputs(
+        [*result.network.files, *(getattr(result.network.settings, name) for name in FILES)]
+    ) as outputs:
         if json:
             outputs.text(json, data_files.json_pieces(result))
         if csv:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import TrigpointError
 from .formats.options import NAMES as READING
 from .formats.options import titles as reading_titles
-from .settings import DEFLECTION_SOURCES, NAMES, split_list
+from .settings import DEFLECTION_SOURCES, METHODS, NAMES, OF_THE_SKY, split_list, titles
 from .text import printable, tr
 from .version import version
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _INTERRUPTED = 130
 _OUTPUTS = ("json", "csv", "report", "layers", "coordinates", "gama")
-_OWN_OPTIONS = ("profile", "ellipsoid", "normal_curvature")  # those that are no Settings
+_OWN_OPTIONS = ("profile", "ellipsoid", "normal_curvature", "method")  # those that are no Settings
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
@@ -62,6 +62,39 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     _flag(parser, "--free", tr("adjust as a free network, with inner constraints"))
     add("--datum-points", metavar="ID,ID", help=tr("a free network whose datum is these points"))
     add("--confidence", metavar="P", help=tr("of the tests (0.95)"))
+    _add_sky(parser)
+
+
+def _add_sky(parser: argparse.ArgumentParser) -> None:
+    for name in OF_THE_SKY[:-1]:
+        parser.add_argument(f"--{name}", help=titles()[name])
+    _flag(parser, "--sky-refraction", titles()["sky_refraction"])
+
+
+def _add_method(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--method", choices=METHODS, metavar="NAME", help=", ".join(METHODS))
+    parser.add_argument(
+        "--ellipsoid", metavar="NAME", help=tr("for geocentric coordinates, such as intl")
+    )
+    parser.add_argument("--confidence", metavar="P", help=tr("of the tests (0.95)"))
+    _flag(parser, "--snoop", tr("reject blunders one by one"))
+    _flag(parser, "--a-priori", tr("do not scale precision by the variance factor"))
+
+
+def _add_handout(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("what", choices=("plan", "moon", "krassovsky", "koelbl", "finder"))
+    add("--latitude", required=True, help=tr("in degrees"))
+    add("--longitude", help=tr("in degrees"))
+    add("--date", help=tr("of the evening, such as 2027-03-10; with a time, the start in UTC"))
+    add("--method", choices=("least-squares", "digression", "krassovsky", "sterneck"))
+    add("--hours", help=tr("how long to observe (3)"))
+    add("--star", help=tr("the second star of Krassovsky's table"))
+    add("--declination", help=tr("in degrees"))
+    add("--epoch", help=tr("the year that the meridian finder was made for (1950)"))
+    add("--angles", choices=("deg", "gon"))
+    add("--angle-accuracy", metavar="ACCURACY", help=reading_titles()["angle_accuracy"])
+    add("--report", metavar="OUT.html", help=tr("write a report"))
 
 
 def _add_testing(parser: argparse.ArgumentParser) -> None:
@@ -77,11 +110,15 @@ def _add_testing(parser: argparse.ArgumentParser) -> None:
     _flag(parser, "--a-priori", tr("do not scale precision by the variance factor"))
 
 
-def _add_output(parser: argparse.ArgumentParser) -> None:
+def _add_reports(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", metavar="OUT", help=tr("write the whole result"))
     parser.add_argument("--csv", metavar="FOLDER", help=tr("write each table of the result"))
     parser.add_argument("--report", metavar="OUT.html", help=tr("write a report"))
     parser.add_argument("--layers", metavar="OUT.gpkg", help=tr("write styled map layers"))
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    _add_reports(parser)
     parser.add_argument(
         "--coordinates", metavar="OUT", help=tr("write a .csv, .dxf, .gsi or .sdr list")
     )
@@ -129,6 +166,22 @@ def _parser() -> argparse.ArgumentParser:
         _add_testing,
         _add_levelling,
         _add_output,
+    )
+    command(
+        "astro",
+        tr("find latitude, longitude and azimuth from the sky"),
+        _solve,
+        _add_input,
+        _add_method,
+        _add_sky,
+        _add_reports,
+    )
+    command(
+        "sky",
+        tr("plan a night, or print a table of a classical method"),
+        _handout,
+        _add_handout,
+        _add_sky,
     )
     importing = command(
         "import",
@@ -181,7 +234,7 @@ def _solve(options: argparse.Namespace, ticker: _Ticker) -> tuple[str, list[str]
     own = {name: getattr(options, name) for name in _OWN_OPTIONS if getattr(options, name, None)}
     result = getattr(api, options.command)(_read(options, ticker), progress=ticker, **own)
     ticker(tr("Writing"))
-    api.write(result, **{name: getattr(options, name) for name in _OUTPUTS})
+    api.write(result, **{name: getattr(options, name, None) for name in _OUTPUTS})
     return summary_text(result), result.warnings
 
 
@@ -193,6 +246,19 @@ def _import(options: argparse.Namespace, ticker: _Ticker) -> tuple[str, list[str
     if options.project:
         write_project(network, options.project)
     return overview_text(network), network.warnings
+
+
+def _handout(options: argparse.Namespace, _ticker: _Ticker) -> tuple[str, list[str]]:
+    from .output import Outputs
+    from .report.handouts import handout
+
+    found = handout(
+        options.what, {name: value for name, value in vars(options).items() if value is not None}
+    )
+    if options.report:
+        with Outputs([options.eop or "", options.ephemeris or ""]) as outputs:
+            outputs.text(options.report, found.report_pieces())
+    return found.summary_text(), found.warnings
 
 
 def _example(options: argparse.Namespace, _ticker: _Ticker) -> tuple[str, list[str]]:

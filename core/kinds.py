@@ -44,10 +44,14 @@ class Kind(IntEnum):
     ASTRONOMIC_LONGITUDE = 28
     XI = 29
     ETA = 30
+    # To a body in the sky. Users know them as direction, zenith and azimuth.
+    SKY_DIRECTION = 31
+    SKY_ZENITH = 32
+    SKY_AZIMUTH = 33
 
     @property
     def label(self) -> str:
-        return self.name.lower()
+        return self.name.lower().removeprefix("sky_")
 
 
 def _among(*kinds: Kind) -> Array:
@@ -56,7 +60,10 @@ def _among(*kinds: Kind) -> Array:
 
 
 LABELS = np.array([kind.label for kind in Kind], dtype=object)
-BY_LABEL = {kind.label: kind for kind in Kind}
+SKY = _among(Kind.SKY_DIRECTION, Kind.SKY_ZENITH, Kind.SKY_AZIMUTH)
+BY_LABEL = {kind.label: kind for kind in Kind if not SKY[kind]}
+IN_A_FACE = _among(Kind.DIRECTION, Kind.ZENITH, Kind.SKY_DIRECTION, Kind.SKY_ZENITH)
+VERTICAL = _among(Kind.ZENITH, Kind.SKY_ZENITH)
 
 LOCAL_VECTOR = (Kind.DELTA_EAST, Kind.DELTA_NORTH, Kind.DELTA_HEIGHT)
 LOCAL_POSITION = (Kind.EAST, Kind.NORTH, Kind.HEIGHT)
@@ -69,14 +76,18 @@ LENGTH = REDUCED_LENGTH | _among(Kind.DISTANCE, Kind.SLOPE_DISTANCE)
 ALONG_MERIDIAN = _among(Kind.LATITUDE, Kind.ASTRONOMIC_LATITUDE, Kind.XI)
 ALONG_PARALLEL = _among(Kind.LONGITUDE, Kind.ASTRONOMIC_LONGITUDE, Kind.ETA)
 OF_PLUMB_LINE = _among(Kind.ASTRONOMIC_LATITUDE, Kind.ASTRONOMIC_LONGITUDE, Kind.XI, Kind.ETA)
-ANGULAR = BEARING | ALONG_MERIDIAN | ALONG_PARALLEL | _among(Kind.ZENITH)
+ANGULAR = SKY | BEARING | ALONG_MERIDIAN | ALONG_PARALLEL | _among(Kind.ZENITH)
 NEEDS_ELLIPSOID = np.arange(len(Kind)) >= Kind.GEODETIC_AZIMUTH
 
 _OF_HEIGHT = _among(Kind.HEIGHT, Kind.ELLIPSOIDAL_HEIGHT, Kind.ORTHOMETRIC_HEIGHT)
 AT_ONE_POINT = (
-    _OF_HEIGHT | ALONG_MERIDIAN | ALONG_PARALLEL | _among(*LOCAL_POSITION, *GEOCENTRIC_POSITION)
+    SKY
+    | _OF_HEIGHT
+    | ALONG_MERIDIAN
+    | ALONG_PARALLEL
+    | _among(*LOCAL_POSITION, *GEOCENTRIC_POSITION)
 )
-OF_POSITION = AT_ONE_POINT & ~OF_PLUMB_LINE
+OF_POSITION = AT_ONE_POINT & ~OF_PLUMB_LINE & ~SKY
 _HEIGHT_ONLY = _OF_HEIGHT | _among(Kind.HEIGHT_DIFFERENCE, Kind.DELTA_HEIGHT)
 USES_PLAN = ~_HEIGHT_ONLY
 USES_HEIGHT = _HEIGHT_ONLY | _among(

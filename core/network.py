@@ -9,7 +9,8 @@ import numpy as np
 
 from .arrays import Array, Sparse
 from .axes import Axes
-from .kinds import AT_ONE_POINT, USES_HEIGHT, USES_PLAN, Kind
+from .kinds import AT_ONE_POINT, SKY, USES_HEIGHT, USES_PLAN, Kind
+from .pointings import Entry, Pointings
 from .settings import Settings
 from .text import place, tr
 
@@ -47,6 +48,7 @@ class Observations:
     group: Array  # index into Network.groups; -1 to group by type
     file: Array  # index into Network.files
     line: Array
+    pointing: Array  # index into Network.pointings; -1 on the ground
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -57,7 +59,7 @@ class Observations:
         zero, one, none = (np.full(len(station), value) for value in (0, 1, -1))
         return cls(
             zero + kind, station, target, target, none, zero * 1.0, one * 1.0, one, zero * 1.0,
-            zero * 1.0, one > 0, none, zero, zero,
+            zero * 1.0, one > 0, none, zero, zero, none,
         )  # fmt: skip
 
     def take(self, rows: Array) -> Observations:
@@ -117,6 +119,8 @@ class Network:
     warnings: list[str] = field(default_factory=list)
     reading: dict[str, str] = field(default_factory=dict)  # how it was read, for the record
     reduction: dict[str, Array] = field(default_factory=dict)  # of repeated readings, by set-up
+    pointings: Pointings = field(default_factory=lambda: Pointings.of([]))
+    almanac: list[Entry] = field(default_factory=list)
 
     @property
     def on_ellipsoid(self) -> bool:
@@ -139,6 +143,14 @@ class Network:
         """The file and line that an observation came from."""
         return self.files[self.observations.file[row]], int(self.observations.line[row])
 
+    def target_names(self, rows: Observations) -> Array:
+        """A point's id, a body's name, or None for a type that concerns one point."""
+        names = np.append(self.points.ids, [None])[
+            np.where(AT_ONE_POINT[rows.kind], -1, rows.target)
+        ]
+        names[SKY[rows.kind]] = self.pointings.name[rows.pointing[SKY[rows.kind]]]
+        return names
+
     def describe(self, row: int) -> str:
         """Name an observation so that the user can find it."""
         observations = self.observations
@@ -147,7 +159,9 @@ class Network:
             self.points.ids[column[row]]
             for column in (observations.station, observations.target, observations.backsight)
         )
-        if AT_ONE_POINT[kind]:
+        if SKY[kind]:
+            target = self.pointings.name[observations.pointing[row]]
+        if AT_ONE_POINT[kind] and not SKY[kind]:
             template = tr("{type} of {station} ({place})")
         elif kind == Kind.ANGLE:
             template = tr("{type} at {station} from {backsight} to {target} ({place})")

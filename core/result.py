@@ -93,6 +93,12 @@ class DeflectionResult(Result):
     triangles: Array = field(default_factory=lambda: np.zeros((0, 3), dtype=int))
 
 
+@dataclass
+class AstroResult(Result):
+    # The network with each station's pointings replaced by what they gave, for the deflections.
+    reduced: Network | None = None
+
+
 def _finite(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}

@@ -10,6 +10,12 @@ from .errors import InputError
 from .text import tr
 
 ESTIMATE = "estimate"
+METHODS = (
+    "least-squares", "digression", "krassovsky", "circummeridian", "sterneck", "lunar-longitude",
+    "geocentric-latitude", "spatial-resection",
+)  # fmt: skip
+FILES = ("geoid", "eop", "ephemeris")  # the settings that name one
+OF_THE_SKY = ("clock", "dut1", "eop", "ephemeris", "crater", "sky_refraction")
 DEFLECTION_SOURCES = ("given", "geoid", ESTIMATE)
 
 
@@ -30,6 +36,12 @@ class Settings:
     variance_components: bool = False
     a_priori: bool = False
     confidence: float = 0.95
+    clock: float = 0.0
+    dut1: str = ""
+    eop: str = ""
+    ephemeris: str = ""
+    crater: str = "-3.212 -5.211 1737.4"  # Mösting A
+    sky_refraction: bool = False
 
     def changed(self, **changes: Any) -> Settings:
         """A copy with new values, which may come as text. None leaves a setting alone."""
@@ -83,6 +95,12 @@ def titles() -> dict[str, str]:
         "variance_components": tr("Estimate variance components"),
         "a_priori": tr("Do not scale precision by the variance factor"),
         "confidence": tr("Confidence of the tests"),
+        "clock": tr("Seconds by which the clock is fast"),
+        "dut1": tr("UT1 − UTC in seconds, if not as bundled"),
+        "eop": tr("A newer IERS file of Earth orientation"),
+        "ephemeris": tr("A JPL ephemeris other than DE421"),
+        "crater": tr("The crater's latitude, longitude and radius in km"),
+        "sky_refraction": tr("Estimate a correction to astronomical refraction"),
     }
 
 
@@ -106,7 +124,18 @@ def _convert(name: str, value: Any) -> Any:
     text = str(value).strip()
     if name == "refraction" and text.lower() == ESTIMATE:
         return ESTIMATE
-    if name in ("refraction", "confidence"):
+    if name == "dut1" and text:
+        if not abs(float(text.replace(",", "."))) < 2:
+            raise ValueError(text)
+        return text.replace(",", ".")
+    if name == "crater":
+        latitude, longitude, radius = (
+            float(v.replace(",", ".")) for v in text.split(None if " " in text else ",")
+        )
+        if not (abs(latitude) <= 90 and abs(longitude) <= 360 and 1700 < radius < 1780):
+            raise ValueError(text)
+        return f"{latitude} {longitude} {radius}"
+    if name in ("refraction", "confidence", "clock"):
         number = float(text.replace(",", "."))
         if not (0 < number < 1 if name == "confidence" else math.isfinite(number)):
             raise ValueError(text)
@@ -122,5 +151,8 @@ def _expected(name: str) -> str:
         "confidence": tr("a probability between 0 and 1"),
         "deflections": ", ".join(DEFLECTION_SOURCES),
         "datum_points": tr("a list of point ids"),
+        "clock": tr("a number of seconds"),
+        "dut1": tr("a number of seconds"),
+        "crater": tr("three numbers, such as '-3.212 -5.211 1737.4'"),
         "choose": tr("a list such as P7=1"),
     }.get(name, tr("yes or no"))

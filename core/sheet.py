@@ -14,5 +14,15 @@ class Line:
     check: float | None = None
 
 
-def angle_line(label: str, radians: float) -> Line:
-    return Line(label, math.degrees(radians), "deg")
+@dataclass
+class Sheet:
+    title: str
+    lines: list[Line]
+
+
+def seconds_line(label: str, radians: float, check: float = math.nan) -> Line:
+    return Line(label, 3600 * math.degrees(radians), "″", 3600 * math.degrees(check))
+
+
+def angle_line(label: str, radians: float, check: float | None = None) -> Line:
+    return Line(label, math.degrees(radians), "deg", check and math.degrees(check))

@@ -67,9 +67,9 @@ class Adjusting:
 
     def edited(self) -> None:
         self._revision += 1
+        self._bench.results.mark(stale=True)
         if self.result and not self.stale:
             self.stale = True
-            self._bench.results.mark(stale=True)
             self._dock.show_stale()
 
     def saved(self) -> None:
@@ -111,7 +111,7 @@ class Adjusting:
         bench.results.show(
             outcome.result, outcome.drawn, bench.project.group(), bench.project.points
         )
-        bench.results.mark(stale=False)
+        bench.results.mark(stale=False, only=[one.layer.name for one in outcome.drawn])
         self._dock.show_result(outcome.result, outcome.listings, outcome.magnification)
         if outcome.revision != self._revision:
             self.edited()

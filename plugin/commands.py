@@ -54,6 +54,7 @@ class Commands:
                 tr("Open a station's field book"),
                 map_tools.OpenFieldBook,
             ),
+            ("stars", "star-station", tr("Open a star station"), map_tools.OpenStarStation),
         ):
             self._add_tool(name, picture, text, tool(bench))
         separate()

@@ -111,7 +111,8 @@ class Editor:
                 self._put(
                     layer, fid, {key: value for key, value in values.items() if key != "geometry"}
                 )
-                named.update(dict.fromkeys(filter(None, map(values.get, ENDS))))
+                ends = ENDS[:1] if values.get("time") else ENDS  # a body in the sky is no point
+                named.update(dict.fromkeys(filter(None, map(values.get, ends))))
             known = set(self.project.point_ids())
             for name in named:
                 if name not in known:

@@ -1,4 +1,4 @@
-"""A station's observations as a table, one row for each pointing."""
+"""A station's observations to the ground as a table, one row for each pointing."""
 
 from __future__ import annotations
 
@@ -81,7 +81,9 @@ class FieldBook(Form):
         self._editor, self._station = editor, station
         self._shown_in = editor.project.blank.angle_unit
         rows = map(row_of, editor.project.observations_of([station], ["station"]))
-        self._before = _pointings([row for row in rows if row["type"] in MEASURES], self._shown_in)
+        self._before = _pointings(
+            [row for row in rows if row["type"] in MEASURES and not row.get("time")], self._shown_in
+        )
         self.unit = AngleUnitBox(self._shown_in)
         self.sd_angle, self.sd_length = QLineEdit(), QLineEdit()
         self.fields.addRow(tr("New or changed angles are in"), self.unit)

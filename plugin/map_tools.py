@@ -25,6 +25,7 @@ from .field_book import FieldBook
 from .layer_io import plain
 from .observation_dialog import ObservationDialog
 from .point_dialog import PointDialog
+from .station_dialog import StationDialog
 
 if TYPE_CHECKING:
     from .workbench import Workbench
@@ -140,6 +141,12 @@ class OpenFieldBook(NetworkTool):
     def clicked(self, _event: QgsMapMouseEvent, snapped: Snapped | None) -> None:
         if snapped:
             FieldBook(self.bench.window, self.bench.editor, snapped[0]).run()
+
+
+class OpenStarStation(NetworkTool):
+    def clicked(self, _event: QgsMapMouseEvent, snapped: Snapped | None) -> None:
+        if snapped:
+            StationDialog(self.bench, snapped[0]).run()
 
 
 class TwoPointTool(NetworkTool):

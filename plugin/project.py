@@ -48,7 +48,7 @@ def project_path(layer: QgsMapLayer) -> str | None:
     path, name = _location(layer)
     if name not in ("points", "observations") or not path.lower().endswith(".gpkg"):
         return None
-    own = set(TABLES[name]) <= set(layer.fields().names())
+    own = set(list(TABLES[name])[:4]) <= set(layer.fields().names())
     return path if own and _table(path, "settings").isValid() else None
 
 
@@ -135,7 +135,9 @@ class Project:
                 raise InputError(
                     tr("the layer is filtered; clear the filter to adjust"), layer.name()
                 )
+        almanac = _table(self.path, "almanac")
         return {
+            "almanac": _rows(almanac) if almanac.isValid() else [],
             "settings": _rows(self._settings),
             "points": _rows(self.points, located=True),
             "observations": _rows(self.observations),

@@ -12,6 +12,7 @@ from ..core.text import tr
 from .layer_io import apply_style, crs_of, features_of, memory_layer
 
 _MARK = "trigpoint/result"  # a custom property, which names the layer's role
+_FADED = 0.3
 _HIDDEN_AT_FIRST = ("relative_ellipses",)
 
 
@@ -96,11 +97,13 @@ class ResultLayers:
                 rule.setLabel(fresh.renderer().rootRule().children()[0].label())
             layer.setRenderer(renderer)
 
-    def mark(self, stale: bool) -> None:
+    def mark(self, stale: bool, only: list[str] | None = None) -> None:
         for name, layer in self.all().items():
+            if (only is not None and name not in only) or (stale and layer.opacity() == _FADED):
+                continue
             title = self._titles.get(name, layer.name())
             layer.setName(tr("{title} (stale)", title=title) if stale else title)
-            layer.setOpacity(0.3 if stale else 1.0)
+            layer.setOpacity(_FADED if stale else 1.0)
             layer.triggerRepaint()
 
     def remove(self) -> None:

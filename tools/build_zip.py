@@ -10,6 +10,14 @@ ROOT = Path(__file__).resolve().parents[1]
 CONTENT = (
     "__init__.py", "__main__.py", "metadata.txt", "LICENSE", "README.md",
     "core/**/*.py", "plugin/**/*.py", "plugin/icons/*.svg", "examples/*/*.csv",
+    "core/sky/data/*",
+)  # fmt: skip
+# Pure Python and the ephemeris, which the Makefile installs into this folder.
+VENDOR = ROOT / "build/vendor"
+VENDORED = (
+    "skyfield/*.py", "skyfield/data/*.py", "skyfield/data/nutation.npz", "jplephem/*.py",
+    "skyfield_data/__init__.py", "skyfield_data/data/de421.bsp", "*.dist-info/**/LICENSE*",
+    "*.dist-info/**/COPYING",
 )  # fmt: skip
 
 
@@ -24,6 +32,8 @@ def build(path: Path) -> Path:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in sorted(file for pattern in CONTENT for file in ROOT.glob(pattern)):
             archive.write(file, Path("trigpoint", file.relative_to(ROOT)).as_posix())
+        for file in sorted(file for pattern in VENDORED for file in VENDOR.glob(pattern)):
+            archive.write(file, Path("trigpoint/vendor", file.relative_to(VENDOR)).as_posix())
     return path
 
 

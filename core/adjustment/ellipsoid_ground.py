@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ..arrays import Array, diagonal
 from ..errors import AdjustmentError, InputError
 from ..geodesy.geoid import Geoid
-from ..kinds import BASELINE, GEOCENTRIC_POSITION, Kind
+from ..kinds import BASELINE, GEOCENTRIC_POSITION, SKY, Kind
 from ..model.globe_model import GlobeModel
 from ..model.network_model import NetworkModel
 from ..network import Network, Observations
@@ -16,6 +18,9 @@ from ..solver.rank import free_motions, moves, unit_rows
 from ..text import listing, tr
 from .flattening import Flattening
 from .ground import Ground
+
+if TYPE_CHECKING:
+    from ..astro.in_network import StarStations
 
 
 class EllipsoidGround(Ground):
@@ -32,9 +37,16 @@ class EllipsoidGround(Ground):
         self.has_geoid = bool(self.grid or np.isfinite(network.points.geoid).any())
         self.flattening = Flattening(network, self.chart)
         self.estimated = _estimated_deflections(network)
+        self.stars: StarStations | None = None
+        if SKY[self.network.observations.kind[self.network.observations.enabled]].any():
+            from ..astro.in_network import StarStations  # brings in Skyfield
+
+            self.stars = StarStations(self.network, self.warnings)
 
     def flatten(self, network: Network) -> Network:
-        return self.flattening.network(network, self.estimated)
+        return self.flattening.network(
+            self.stars.oriented() if self.stars else network, self.estimated
+        )
 
     def unflatten(self, xyz: Array) -> Array:
         charted = np.column_stack([self.flattening.to_chart(xyz[:, :2]), xyz[:, 2]])
@@ -82,6 +94,8 @@ class EllipsoidGround(Ground):
                     )
                 raise InputError(template.format(points=listing(points.ids[missing])))
         model.geoid = np.nan_to_num(heights)
+        if self.stars:
+            model.aims = self.stars.aims(model.space(state).geocentric)
         model.known_geoid = np.isfinite(heights)
         model.held_deflection = np.nan_to_num(deflection)
         model.known_deflection = np.isfinite(deflection)
@@ -99,8 +113,13 @@ class EllipsoidGround(Ground):
         free = model.column >= 0
         observed = np.isin(np.arange(len(points)), rows.station)
         layout.deflection(free)[:] = self.estimated & observed[:, None]
+        if self.stars:
+            free[layout.errors_of(np.flatnonzero(observed))] = self.stars.errors[observed]
         free[layout.refraction] = self.network.settings.refraction == ESTIMATE
         model.set_free(free)
+        if self.stars:
+            layout.deflection(free)[self.stars.undetermined & self.estimated] = False
+            model.set_free(free)
         if free[layout.first_deflection :].any():
             self._hold_what_is_not_determined(model, state)
         self._warn(model, state)
@@ -180,7 +199,8 @@ def _estimated_deflections(network: Network) -> Array:
         return np.isin(np.arange(len(missing)), rows.station[np.isin(rows.kind, kinds)])
 
     astronomic = [stations_with(Kind.ASTRONOMIC_LATITUDE), stations_with(Kind.ASTRONOMIC_LONGITUDE)]
-    estimated = missing & np.column_stack(astronomic)
+    sky = stations_with(Kind.SKY_DIRECTION, Kind.SKY_ZENITH, Kind.SKY_AZIMUTH)
+    estimated = missing & (np.column_stack(astronomic) | sky[:, None])
     if network.settings.deflections == ESTIMATE:
         estimated |= missing & stations_with(Kind.ZENITH)[:, None]
     return estimated | np.column_stack([stations_with(Kind.XI), stations_with(Kind.ETA)])

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import functools
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, Sparse
-from ..model.network_model import NetworkModel
 from ..progress import Progress
 from ..solver.cholesky import Pattern
 from ..solver.iteration import Solution, solve
@@ -18,7 +18,7 @@ from ..text import tr
 
 class Fitter:
     def __init__(
-        self, model: NetworkModel, pattern: Pattern, correlation: Sparse, progress: Progress
+        self, model: Any, pattern: Pattern, correlation: Sparse, progress: Progress
     ) -> None:
         self.model = model
         self.pattern = pattern

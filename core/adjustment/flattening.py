@@ -19,6 +19,7 @@ from ..kinds import (
     LOCAL_POSITION,
     LOCAL_VECTOR,
     REDUCED_LENGTH,
+    SKY,
     Kind,
 )
 from ..network import Network, Observations
@@ -109,7 +110,7 @@ class Flattening:
             kind[along[kind]] = flat_kind
         for axis, flat_kind in enumerate(LOCAL_POSITION):
             value[kind == flat_kind] = position[station[kind == flat_kind], axis]
-        of_plumb_line = np.isin(rows.kind, (Kind.XI, Kind.ETA))
+        of_plumb_line = np.isin(rows.kind, (Kind.XI, Kind.ETA)) | SKY[rows.kind]
         of_plumb_line |= (rows.kind == Kind.ASTRONOMIC_LATITUDE) & estimated[station, 0]
         of_plumb_line |= (rows.kind == Kind.ASTRONOMIC_LONGITUDE) & estimated[station, 1]
         return replace(rows, kind=kind, value=value, sd=sd, enabled=rows.enabled & ~of_plumb_line)

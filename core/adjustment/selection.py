@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, ranges
 from ..errors import AdjustmentError
+from ..kinds import SKY
 from ..network import Network
 from ..result import Columns, rows_of
 from ..text import tr
@@ -47,7 +48,8 @@ def select(ground: Ground, flat: Network, start: Start, banned: Array) -> Select
     known = np.where(settled, start.xyz, np.nan)
     explained = _explain(ground, flat, start, known, left, unplaced, adrift) if left.any() else {}
     solutions = _solution_table(ground, start, unplaced)
-    if used.any() and (found.unknown.any() or not (left & rows.needs(len(points))).any()):
+    stars = SKY[rows.kind[used]].any()
+    if used.any() and (found.unknown.any() or stars or not (left & rows.needs(len(points))).any()):
         return Selection(found, used, left, explained, solutions, known)
     if adrift:
         raise AdjustmentError(no_datum_message(network, adrift))

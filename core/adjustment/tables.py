@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, entry_rows
-from ..kinds import ANGULAR, AT_ONE_POINT, BEARING, LABELS, LOCAL_POSITION, OF_POSITION, Kind
+from ..kinds import ANGULAR, BEARING, LABELS, LOCAL_POSITION, OF_POSITION, SKY, Kind
 from ..network import Network, Observations
 from ..result import Columns
 from ..text import tr
@@ -78,7 +78,7 @@ def naming_columns(network: Network, rows: Observations) -> Columns:
     return {
         "type": LABELS[rows.kind],
         "station": ids[rows.station],
-        "target": ids[np.where(AT_ONE_POINT[rows.kind], -1, rows.target)],
+        "target": network.target_names(rows),
         "backsight": ids[np.where(rows.kind == Kind.ANGLE, rows.backsight, -1)],
     }
 
@@ -97,7 +97,7 @@ def observation_table(solved: Solved, suspect: Array, planned: bool) -> Columns:
     large[np.isin(rows.kind, (Kind.XI, Kind.ETA))] = ARCSECOND
     blank = np.nan if planned else 1.0
     adjusted = rows.value + fit.solution.residual
-    adjusted = np.where(BEARING[rows.kind], adjusted % (2 * np.pi), adjusted)
+    adjusted = np.where(BEARING[rows.kind] | SKY[rows.kind], adjusted % (2 * np.pi), adjusted)
     bias_weight = np.where(quality.bias_weight > 0, quality.bias_weight, np.nan)
     detectable = NONCENTRALITY / np.sqrt(bias_weight)
     absorbed = np.maximum(fit.solution.weight.diagonal() / bias_weight - 1, 0.0)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ..errors import AdjustmentError, InputError
 from ..geodesy.catalogue import ellipsoid_named
 from ..geodesy.crs import Chart
 from ..geodesy.geoid import Geoid
-from ..kinds import OF_PLUMB_LINE, Kind
+from ..kinds import OF_PLUMB_LINE, SKY, Kind
 from ..network import Network
 from ..progress import Progress, silent
 from ..result import Columns, DeflectionResult, listed_by
@@ -24,7 +24,7 @@ from ..text import listing, tr
 from ..units import ARCSECOND, DEGREE
 from .laplace import laplace
 from .levelling import Stations, along_profile, over_network
-from .plumb_lines import plumb_lines
+from .plumb_lines import needs_adjusting, plumb_lines
 
 _CURVATURE = 0.17 * ARCSECOND / 1000  # of the normal plumb line, per metre and times sin 2φ
 _IMPLAUSIBLE = 120 * ARCSECOND
@@ -61,6 +61,14 @@ def analyse(
         raise InputError(tr("deflections need the ellipsoid: give --crs, and not --plane"))
     figure = ellipsoid_named(ellipsoid) if ellipsoid else chart.ellipsoid
     grid = Geoid(settings.geoid, chart, settings.geoid_crs) if settings.geoid else None
+    if SKY[network.observations.kind[network.observations.enabled]].any() and not needs_adjusting(
+        network
+    ):
+        from ..astro.solving import solve_stations  # brings in Skyfield
+
+        stars = solve_stations(network, progress=progress)
+        assert stars.reduced
+        network = replace(stars.reduced, warnings=stars.warnings)
     found = plumb_lines(network, progress)
     progress(tr("Computing deflections"))
     result = DeflectionResult(network, {}, {}, warnings=found.warnings, positions=found.xyz[:, :2])

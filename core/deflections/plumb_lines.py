@@ -8,7 +8,7 @@ import numpy as np
 
 from ..adjustment.pipeline import adjust_network
 from ..arrays import Array
-from ..kinds import OF_PLUMB_LINE, Kind
+from ..kinds import OF_PLUMB_LINE, SKY, Kind
 from ..network import Network
 from ..progress import Progress
 from ..text import listing, tr
@@ -26,13 +26,22 @@ class PlumbLines:
     azimuths_adjusted: bool  # the azimuths have helped to fix the coordinates
 
 
+def needs_adjusting(network: Network) -> bool:
+    """Whether there are ground observations to new points, beyond a star station's marks."""
+    rows = network.observations
+    astronomic = OF_PLUMB_LINE[rows.kind] | SKY[rows.kind] | (rows.kind == Kind.AZIMUTH)
+    ground = (
+        rows.enabled & ~astronomic & ~np.isin(rows.set, rows.set[rows.kind == Kind.SKY_DIRECTION])
+    )
+    if network.settings.deflections == "estimate":
+        return bool(ground.any())
+    return bool((ground & rows.touches(~network.points.fixed)).any())
+
+
 def plumb_lines(network: Network, progress: Progress) -> PlumbLines:
-    """Adjust the network if it has ground observations to new points; else take it as given."""
+    """Adjust the network if it needs it; else take it as given."""
     points, rows = network.points, network.observations
-    astronomic = OF_PLUMB_LINE[rows.kind]
-    ground = rows.enabled & ~astronomic & (rows.kind != Kind.AZIMUTH)
-    adjusting = bool((ground & rows.touches(~points.fixed)).any())
-    adjusting |= network.settings.deflections == "estimate" and bool(ground.any())
+    astronomic, adjusting = OF_PLUMB_LINE[rows.kind], needs_adjusting(network)
     found = PlumbLines(
         points.xyz.copy(),
         points.deflection.copy(),

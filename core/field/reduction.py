@@ -45,6 +45,7 @@ def reduce_readings(network: Network, chosen: Array) -> tuple[Network, Array]:
     rows = network.observations
     chosen = chosen & rows.enabled & np.isin(rows.kind, _KINDS) & np.isfinite(rows.value)
     chosen &= np.diff(network.correlation.indptr) == 0
+    chosen &= ~np.isin(rows.set, rows.set[rows.kind == Kind.SKY_DIRECTION])  # they share its errors
     work = _Reduction(network)
     records = [work.reduce(setup) for setup in work.set_ups(np.flatnonzero(chosen))]
     if work.strays:

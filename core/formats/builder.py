@@ -14,8 +14,9 @@ import numpy as np
 from ..arrays import Array, Sparse, blocks_by_size, dense_blocks
 from ..axes import Axes
 from ..errors import InputError
-from ..kinds import ALONG_MERIDIAN, ANGULAR, AT_ONE_POINT, LENGTH, Kind
+from ..kinds import ALONG_MERIDIAN, ANGULAR, AT_ONE_POINT, LENGTH, VERTICAL, Kind
 from ..network import Network, Observations, Points
+from ..pointings import Entry, Pointings
 from ..settings import Settings
 from ..text import listing, place, tr
 from .options import Reading
@@ -64,6 +65,8 @@ class Builder:
         self._rows = array("d")
         self._sets: dict[Hashable, int] = {}
         self._groups: dict[str, int] = {}
+        self.pointings: list[tuple] = []  # in the order of the fields of Pointings
+        self.almanac: list[Entry] = []
         self._pairs: list[tuple[Array, Array, Array]] = []
 
     def begin(self, file: str) -> None:
@@ -128,6 +131,10 @@ class Builder:
     def knows(self, name: str) -> bool:
         return name in self._index
 
+    def is_listed(self, name: str) -> bool:
+        """Whether the input has stated the point, and not merely observed it."""
+        return self._index.get(self._aliases.get(name, name)) in self._stated_at
+
     def position(self, name: str) -> list[float]:
         """East, north and height as stated so far."""
         return self._values[self.point(name)][:3]
@@ -179,20 +186,21 @@ class Builder:
         heights: tuple[float, float] = (0.0, 0.0),
         enabled: bool = True,
         group: str = "",
+        pointing: int = -1,
     ) -> int:
         """Add an observation and return its row.
 
         `value` is the raw reading, or NaN for a planned observation.
         """
         if face == 2 and abs(value) <= math.tau:  # a larger value is refused at the end
-            value = (value - math.pi) % math.tau if kind == Kind.DIRECTION else math.tau - value
+            value = math.tau - value if VERTICAL[kind] else (value - math.pi) % math.tau
         at = self.point(station)
         to = at if target is None else self.point(target)
         back = to if backsight is None else self.point(backsight)
         number = self._groups.setdefault(group, len(self._groups)) if group else -1
         self._rows.extend(
             (kind, at, to, back, direction_set, value, sd, face, *heights, enabled, number,
-             self._file, self.line)
+             self._file, self.line, pointing)
         )  # fmt: skip
         self.count += 1
         return self.count - 1
@@ -229,6 +237,8 @@ class Builder:
             list(self._groups),
             "\n\n".join(self.descriptions),
             self.warnings,
+            pointings=Pointings.of(self.pointings),
+            almanac=self.almanac,
         )
         _check_observations(network)
         _check_blocks(network)
@@ -312,7 +322,7 @@ def _check_observations(network: Network) -> None:
             ANGULAR[kind] & (np.abs(value) > 2 * np.pi + 0.01),
             tr("the angle is more than a full circle; check its unit"),
         ),
-        ((kind == Kind.ZENITH) & (value < 0), tr("the zenith angle is negative")),
+        (VERTICAL[kind] & (value < 0), tr("the zenith angle is negative")),
         (ALONG_MERIDIAN[kind] & (np.abs(value) > np.pi / 2), tr("the latitude is beyond the pole")),
     ]
     for wrong, cause in faults:

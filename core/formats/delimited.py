@@ -18,6 +18,7 @@ _TITLE_LINES = 200  # how far down the header may stand
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[\[(]\S*[\])])?)')
 _SECOND_COLUMN = {
     "east", "north", "x", "y", "latitude", "height", "fixed", "xi", "geoid_height", "target",
+    "declination",
     "type", "value", "second", "astronomic_latitude", "geocentric_x", "ellipsoidal_height",
     "orthometric_height", "azimuth",
 }  # fmt: skip

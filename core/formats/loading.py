@@ -26,6 +26,7 @@ _HEAD = 2**20  # bytes that must show what a file is before the rest is read
 _ORDER = (
     "settings",
     "points",
+    "almanac",
     "stn",
     "gama",
     "observations",

@@ -24,6 +24,7 @@ from ..kinds import (
 from ..settings import parse_flag
 from ..text import listing, tr
 from ..units import DEGREE, parse_sexagesimal
+from . import sky_table
 from .builder import NAN, Builder
 from .headings import split_heading
 from .table import PLANNED, Cells, Table
@@ -34,18 +35,21 @@ _DEFLECTIONS = (Kind.XI, Kind.ETA)
 COLUMNS = (
     "id", "station", "target", "backsight", "set", "face", "instrument_height", "target_height",
     "length", "group", "enabled", "type", "value", "unit", "sd", "sd_unit",
-    "prism_constant", "ppm", "date", "time", "temperature", "pressure", "humidity",
+    "prism_constant", "ppm", *sky_table.COLUMNS,
     *_CORRELATIONS, *BY_LABEL, *(f"sd_{label}" for label in BY_LABEL),
 )  # fmt: skip
 
 
 def read_observations(table: Table, builder: Builder) -> None:
     cells = Cells(table, builder, COLUMNS)
-    columns = [(kind, kind.label, f"sd_{kind.label}") for kind in Kind if kind.label in cells]
+    columns = [
+        (kind, kind.label, f"sd_{kind.label}") for kind in BY_LABEL.values() if kind.label in cells
+    ]
     if not columns and not ("type" in cells and "value" in cells):
         raise builder.error(
             tr("no column holds a measurement such as {names}", names=listing(BY_LABEL, 7))
         )
+    sky = sky_table.SkyRows(builder) if "time" in cells else None
     for row in cells:
         found = [entry for entry in columns if row.text(entry[1])]
         if row.text("type") or row.text("value"):
@@ -53,12 +57,15 @@ def read_observations(table: Table, builder: Builder) -> None:
         if not found:
             builder.warn(tr("line {line} holds no measurement", line=builder.line))
             continue
-        added = {kind: _observe(row, kind, value, sd) for kind, value, sd in found}
+        pointing = sky.pointing(row, [kind for kind, _, _ in found]) if sky else -1
+        added = {kind: _observe(row, kind, value, sd, pointing) for kind, value, sd in found}
         _correlate_components(row, added)
         label = row.text("id")
         if label:  # -1 marks a name that no correlation can refer to
             unique = len(added) == 1 and label not in builder.labels
             builder.labels[label] = builder.count - 1 if unique else -1
+    if sky:
+        sky.finish()
 
 
 def _stated_kind(row: Cells) -> Kind:
@@ -73,7 +80,7 @@ def _stated_kind(row: Cells) -> Kind:
     return kind
 
 
-def _observe(row: Cells, kind: Kind, column: str, sd_column: str) -> int:
+def _observe(row: Cells, kind: Kind, column: str, sd_column: str, pointing: int) -> int:
     builder = row.builder
     station, target, backsight = row.text("station"), row.text("target"), row.text("backsight")
     for name, text, needed in (
@@ -90,17 +97,18 @@ def _observe(row: Cells, kind: Kind, column: str, sd_column: str) -> int:
         raise row.error("enabled", cause) from None
     is_direction = kind == Kind.DIRECTION
     return builder.observe(
-        kind,
+        kind if pointing < 0 else sky_table.SKY_KINDS[kind],
         value,
         _sd(row, kind, sd_column),
         station,
-        None if AT_ONE_POINT[kind] else target,
+        None if AT_ONE_POINT[kind] or pointing >= 0 else target,
         backsight if kind == Kind.ANGLE else None,
         direction_set=builder.direction_set((station, row.text("set"))) if is_direction else -1,
         face=_face(row, kind, value),
         heights=(row.length("instrument_height", 0.0), row.length("target_height", 0.0)),
         enabled=enabled,
         group=row.text("group"),
+        pointing=pointing,
     )
 
 

@@ -14,15 +14,19 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, AT_ONE_POINT, LABELS, Kind
+from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, IN_A_FACE, LABELS, VERTICAL, Kind
 from ..network import Network
 from ..output import Outputs, PathLike
+from ..pointings import Entry, Pointings
+from ..settings import FILES
 from ..styles.catalogue import style
 from ..text import tr
-from ..units import ANGLE_UNITS, ARCSECOND, LENGTH_UNITS
+from ..units import ANGLE_UNITS, ARCSECOND, DEGREE, LENGTH_UNITS
 from . import geopackage
 from .geopackage import LINE, POINT, well_known_binary
+from .sky_table import LIMBS
 from .table import Table, cell_text
+from .times import format_time
 
 FORMAT_VERSION = 1
 TABLES = {
@@ -35,9 +39,15 @@ TABLES = {
         "type": "TEXT", "station": "TEXT", "target": "TEXT", "backsight": "TEXT", "set": "TEXT",
         "face": "INTEGER", "value": "REAL", "unit": "TEXT", "sd": "REAL", "sd_unit": "TEXT",
         "instrument_height": "REAL", "target_height": "REAL", "enabled": "BOOLEAN DEFAULT 1",
-        "group": "TEXT", "id": "TEXT",
+        "group": "TEXT", "id": "TEXT", "time": "TEXT", "temperature": "REAL", "pressure": "REAL",
+        "humidity": "REAL", "limb": "TEXT", "level": "REAL", "index_level": "REAL",
+        "refraction": "REAL",
     },
     "correlations": {"first": "TEXT", "second": "TEXT", "correlation": "REAL"},
+    "almanac": {
+        "body": "TEXT", "time": "TEXT", "right_ascension": "TEXT", "declination": "REAL",
+        "parallax": "REAL", "culmination": "TEXT",
+    },
 }  # fmt: skip
 Row = Mapping[str, Any]
 
@@ -55,6 +65,7 @@ def write_project(network: Network, path: PathLike) -> None:
         ):
             writer.table(name, TABLES[name], rows, geometry, style(name))
         writer.table("correlations", TABLES["correlations"], correlation_rows(network))
+        writer.table("almanac", TABLES["almanac"], map(_almanac_row, network.almanac))
 
 
 def setting_rows(network: Network) -> dict[str, str]:
@@ -66,8 +77,9 @@ def setting_rows(network: Network) -> dict[str, str]:
         "description": network.description,
         **network.settings.as_text(),
     }
-    if Path(rows["geoid"]).is_file():
-        rows["geoid"] = str(Path(rows["geoid"]).resolve())
+    for name in FILES:
+        if Path(rows[name]).is_file():
+            rows[name] = str(Path(rows[name]).resolve())
     return rows
 
 
@@ -111,17 +123,17 @@ def observation_rows(network: Network) -> Iterator[tuple[Any, ...]]:
     rows, ids = network.observations, network.points.ids
     names = np.array([stored_units(kind, network.angle_unit) for kind in Kind], dtype=object)
     sizes = np.array([[{**ANGLE_UNITS, **LENGTH_UNITS}[name] for name in pair] for pair in names])
-    turned = np.where(rows.kind == Kind.ZENITH, -rows.value, rows.value + np.pi) % (2 * np.pi)
+    turned = np.where(VERTICAL[rows.kind], -rows.value, rows.value + np.pi) % (2 * np.pi)
     raw = np.where(rows.face == 2, turned, rows.value)
     correlated = np.diff(network.correlation.indptr) > 0
     return zip(
         well_known_binary(LINE, network.on_map(rows.sight_lines(network.points.xyz[:, :2]))),
         LABELS[rows.kind],
         ids[rows.station],
-        np.where(AT_ONE_POINT[rows.kind], None, ids[rows.target]),
+        network.target_names(rows),
         np.where(rows.kind == Kind.ANGLE, ids[rows.backsight], None),
         [str(number + 1) if number >= 0 else None for number in rows.set.tolist()],
-        [face if kind in (Kind.DIRECTION, Kind.ZENITH) else None
+        [face if IN_A_FACE[kind] else None
          for face, kind in zip(rows.face.tolist(), rows.kind.tolist())],
         _optional(raw / sizes[rows.kind, 0]),
         names[rows.kind, 0],
@@ -132,7 +144,37 @@ def observation_rows(network: Network) -> Iterator[tuple[Any, ...]]:
         rows.enabled.tolist(),
         [network.groups[group] if group >= 0 else None for group in rows.group.tolist()],
         [str(row + 1) if flag else None for row, flag in enumerate(correlated.tolist())],
+        *_sky_columns(network.pointings, rows.pointing),
     )  # fmt: skip
+
+
+def _sky_columns(pointings: Pointings, index: Array) -> Iterator[Array]:
+    limbs = [
+        " ".join(
+            word for word, side in LIMBS.items() if any(side) and side in ((right, 0), (0, up))
+        )
+        for right, up in zip(pointings.limb_right, pointings.limb_up)
+    ]
+    columns: tuple[list[Any], ...] = (
+        list(map(format_time, pointings.day, pointings.seconds)),
+        *map(_optional, (pointings.temperature, pointings.pressure, pointings.humidity)),
+        [limb or None for limb in limbs],
+        *(
+            _optional(v / ARCSECOND)
+            for v in (pointings.level, pointings.index_level, pointings.refraction)
+        ),
+    )
+    for column in columns:
+        yield np.array([*column, None], dtype=object)[index]
+
+
+def _almanac_row(entry: Entry) -> tuple[Any, ...]:
+    angles = np.array(
+        [entry.right_ascension / DEGREE, entry.declination / DEGREE, entry.parallax / ARCSECOND]
+    )
+    ra, *rest = _optional(angles)
+    time = None if math.isnan(entry.day) else format_time(int(entry.day), entry.seconds)
+    return entry.body, time, None if ra is None else f"{ra:.12f}°", *rest, entry.culmination or None
 
 
 def correlation_rows(network: Network) -> Iterator[tuple[str, str, float]]:
@@ -164,7 +206,7 @@ def read_project(path: str) -> list[Table]:
                 tr("the geometry is not a point"), f"{path}|points", row["fid"]
             ) from None
     for name, rows in contents.items():
-        if rows is None:
+        if rows is None and name != "almanac":
             raise InputError(tr("the project has lost its table '{name}'", name=name), path)
     return project_tables(path, {name: rows or [] for name, rows in contents.items()})
 

@@ -17,6 +17,7 @@ from ..field.reduction import reduce_readings
 from ..field.rw5 import read_rw5
 from ..field.sdr import read_sdr
 from ..network import Network
+from ..settings import FILES
 from ..settings import NAMES as SETTINGS
 from ..text import listing, tr
 from .builder import Builder
@@ -27,6 +28,7 @@ from .observation_table import read_correlations, read_observations
 from .options import NAMES as OPTIONS
 from .options import Reading
 from .point_table import read_points
+from .sky_table import read_almanac
 from .table import Cells, Table
 from .weights import fill_weights
 
@@ -72,6 +74,7 @@ def _read_part(part: Part, builder: Builder, log: FieldLog) -> None:
             "points": read_points,
             "observations": read_observations,
             "correlations": read_correlations,
+            "almanac": read_almanac,
         }
         if part.kind in reader:
             reader[part.kind](part.table, builder)
@@ -109,7 +112,7 @@ def _read_settings(table: Table, builder: Builder, stated: dict[str, str]) -> No
         name, value = row.text("setting").lower().replace("-", "_"), row.text("value")
         if not value:
             continue
-        if name == "geoid":
+        if name in FILES:
             beside = Path(table.name.split("|")[0]).parent / value
             value = str(beside) if beside.is_file() else value
         if stated.setdefault(name, value) != value and name != "description":

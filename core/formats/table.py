@@ -45,6 +45,8 @@ def table_kind(columns: Collection[str]) -> str | None:
     """What a table with these columns holds."""
     if "station" in columns:
         return "observations"
+    if "body" in columns and "declination" in columns:
+        return "almanac"
     if "setting" in columns and "value" in columns:
         return "settings"
     if "first" in columns and "second" in columns:
@@ -103,6 +105,9 @@ class Cells:
     def text(self, column: str) -> str:
         position = self._position.get(column)
         return "" if position is None else self._row[position].strip()
+
+    def stated_unit(self, column: str) -> str:
+        return self._unit.get(column, "")
 
     def unit(self, column: str, angular: bool, spelling: str = "") -> str | None:
         """The unit that a row (`spelling`) or else the header states for a column."""

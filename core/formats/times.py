@@ -74,8 +74,8 @@ def _date(plain: str, text: str, order: str | None) -> datetime.date:
         raise ValueError(tr("'{text}' is not a day of the calendar", text=text)) from None
 
 
-def format_time(day: int, seconds: float) -> str:
-    """ISO 8601, to the millisecond where there is one."""
-    minutes = min(int(round(seconds, 3) // 60), 1439)
-    rest = f"{max(seconds - 60 * minutes, 0.0):06.3f}".removesuffix(".000")
+def format_time(day: float, seconds: float) -> str:
+    """ISO 8601, to the microsecond where there is one."""
+    minutes = min(int(round(seconds, 6) // 60), 1439)
+    rest = f"{max(seconds - 60 * minutes, 0.0):09.6f}".rstrip("0").rstrip(".")
     return f"{_EPOCH + datetime.timedelta(int(day))}T{minutes // 60:02d}:{minutes % 60:02d}:{rest}Z"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Array
@@ -14,8 +16,17 @@ from .space import Layout, Plane, Sight, Terms, coordinates_of
 class Globe(Plane):
     """The state holds the chart's east and north, and the height above `geoid`."""
 
-    def __init__(self, layout: Layout, state: Array, chart: Chart, geoid: Array) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        state: Array,
+        chart: Chart,
+        geoid: Array,
+        aims: Any = None,
+        sky_sets: Array | tuple = (),
+    ) -> None:
         super().__init__(layout, state)
+        self.aims, self.sky_sets = aims, sky_sets
         self.ellipsoid = ellipsoid = chart.ellipsoid
         self.geoid = geoid
         self.longitude, self.latitude, self.slope = chart.linearised(*self.xyz[:, :2].T)

@@ -8,16 +8,18 @@ import numpy as np
 
 from ..arrays import Array
 from ..geodesy.crs import Chart
+from ..kinds import Kind
 from ..network import Observations
 from .geodetic_equations import GEODETIC_EQUATIONS
 from .globe import Globe
 from .network_model import NetworkModel
+from .sky_equations import SKY_EQUATIONS, Aims
 
 _NUDGE = 1e-7  # radians
 
 
 class GlobeModel(NetworkModel):
-    equations = GEODETIC_EQUATIONS
+    equations = {**GEODETIC_EQUATIONS, **SKY_EQUATIONS}  # noqa: RUF012
 
     def __init__(
         self,
@@ -31,7 +33,10 @@ class GlobeModel(NetworkModel):
         count = len(unknown)
         self.chart = chart
         self.flat = flat
+        rows = self.observations
+        self.sky_sets = np.unique(rows.set[rows.kind == Kind.SKY_DIRECTION])
         self.refraction = 0.0
+        self.aims: Aims | None = None
         self.located = np.ones(count, dtype=bool)  # the others only stand in somewhere
         self.geoid = np.zeros(count)  # zero where not known
         self.known_geoid = np.zeros(count, dtype=bool)
@@ -39,7 +44,7 @@ class GlobeModel(NetworkModel):
         self.known_deflection = np.zeros((count, 2), dtype=bool)
 
     def space(self, state: Array) -> Globe:
-        return Globe(self.layout, state, self.chart, self.geoid)
+        return Globe(self.layout, state, self.chart, self.geoid, self.aims, self.sky_sets)
 
     def in_plane(self, state: Array) -> tuple[Array, Array]:
         xyz = self.layout.xyz(state).copy()

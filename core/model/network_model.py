@@ -128,7 +128,13 @@ class NetworkModel:
     def owner(self) -> Array:
         """The point that each unknown belongs to; the first point for refraction."""
         points = np.arange(self.layout.points)
-        every = [np.repeat(points, 3), self.set_station, np.repeat(points, 2), [0]]
+        every = [
+            np.repeat(points, 3),
+            self.set_station,
+            np.repeat(points, 2),
+            [0],
+            np.repeat(points, 3),
+        ]
         return np.concatenate(every).astype(int)[self.free]
 
     def scale_groups(self) -> Array:

@@ -16,7 +16,8 @@ Terms = list[tuple[Array, Array]]
 
 @dataclass(frozen=True)
 class Layout:
-    """Where each parameter lies in the state: coordinates, orientations, ξ and η, refraction."""
+    """Where each parameter lies in the state: coordinates, orientations, ξ and η, refraction,
+    and for each point the three errors of its pointings to the sky."""
 
     points: int
     sets: int
@@ -35,7 +36,11 @@ class Layout:
 
     @property
     def size(self) -> int:
-        return self.refraction + 1
+        return self.refraction + 1 + 3 * self.points
+
+    def errors_of(self, points: Array) -> Array:
+        """(m, 3) indices of collimation, index error and correction to astronomical refraction."""
+        return self.refraction + 1 + coordinates_of(points)
 
     def xyz(self, state: Array) -> Array:
         return state[: self.first_set].reshape(-1, 3)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..formats.geopackage import LINE, POINT, POLYGON
-from ..result import DeflectionResult, count_rows
+from ..result import DeflectionResult, Result, count_rows
 from ..units import ARCSECOND
 from .contours import contours
 from .shapes import Paths, Shapes, positions_of, rings, round_number
@@ -17,12 +17,12 @@ from .shapes import Paths, Shapes, positions_of, rings, round_number
 _SLIVER = 0.08  # a triangle's height over its longest side, below which it shows nothing
 
 
-def _ground(result: DeflectionResult, positions: Array) -> Array:
+def _ground(result: Result, positions: Array) -> Array:
     assert result.network.chart
     return result.network.chart.ground_scale(*positions.T)
 
 
-def _moved(result: DeflectionResult, positions: Array, metres: Array) -> Array:
+def _moved(result: Result, positions: Array, metres: Array) -> Array:
     """(n, k, 2): each position moved by k offsets, in metres to true east and north."""
     return positions[:, None] + metres @ np.linalg.inv(_ground(result, positions)).transpose(
         0, 2, 1
@@ -92,6 +92,30 @@ def tip_ellipse_shapes(result: DeflectionResult, scale: float) -> Shapes:
     columns = {"id": table["id"][drawn], "major": major, "minor": minor}
     columns["confidence"] = np.full(len(major), result.summary["confidence"])
     return Shapes(POLYGON, columns, _moved(result, _stations(result)[drawn], scale * outline))
+
+
+def offset_shapes(result: Result) -> Paths:
+    """At true size: from each station to where the Moon puts it, and the confidence ellipse."""
+    table = result.tables["offsets"]
+    if not count_rows(table):
+        return Paths(LINE, {"id": np.zeros(0, dtype=object), "kind": np.zeros(0, dtype=object)}, [])
+    ids = result.network.points.ids.tolist()
+    positions = positions_of(result)[[ids.index(name) for name in table["id"]]]
+    tips = np.column_stack([table["east"], table["north"]])[:, None]
+    axes = (
+        result.summary["ellipse_factor"] * table[name]
+        for name in ("ellipse_major", "ellipse_minor")
+    )
+    major, minor = axes
+    outlines = (
+        np.hstack([0 * tips, tips]),
+        tips + rings(major, minor, np.radians(table["ellipse_azimuth"])),
+    )
+    columns = {name: np.tile(column, 2) for name, column in table.items()}
+    columns["kind"] = np.repeat(np.array(["offset", "ellipse"], dtype=object), len(positions))
+    return Paths(
+        LINE, columns, [path for own in outlines for path in _moved(result, positions, own)]
+    )
 
 
 def contour_shapes(result: DeflectionResult) -> Paths:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
+from ..errors import InputError
 from ..formats import geopackage
-from ..result import DeflectionResult, Result
+from ..result import AstroResult, DeflectionResult, Result, count_rows
 from ..styles import catalogue
 from ..text import tr
 from . import deflection_shapes, shapes
@@ -64,12 +67,44 @@ def deflection_layers(result: DeflectionResult, scale: float | None = None) -> l
     ]
 
 
+def astro_layers(result: AstroResult, scale: float | None = None) -> list[Layer]:
+    """The deflection map of the stations that have a geodetic position, and any lunar offsets."""
+    from ..deflections.analysis import analyse  # brings in pyproj
+
+    reduced = result.reduced
+    assert reduced
+    if (
+        reduced.chart is None
+        or not np.isfinite(reduced.points.xyz[result.index["stations"], 0]).any()
+    ):
+        raise InputError(tr("a map needs the stations' geodetic positions, and --crs"))
+    layers = []
+    if count_rows(result.tables["offsets"]):
+        layers.append(
+            Layer("offsets", tr("Positions from the Moon"), deflection_shapes.offset_shapes(result))
+        )
+    if len(reduced.observations):
+        # No deflection depends on the height, so one that is missing may be zero.
+        xyz = np.column_stack([reduced.points.xyz[:, :2], np.nan_to_num(reduced.points.xyz[:, 2])])
+        placed = replace(
+            reduced,
+            points=replace(reduced.points, xyz=xyz),
+            settings=replace(reduced.settings, plane=False),
+        )
+        layers += deflection_layers(analyse(placed), scale)
+    return layers
+
+
+def layers_of(result: Result) -> list[Layer]:
+    if isinstance(result, AstroResult):
+        return astro_layers(result)
+    if isinstance(result, DeflectionResult):
+        return deflection_layers(result)
+    return adjustment_layers(result)
+
+
 def write_layers(result: Result, path: Path) -> None:
-    layers = (
-        deflection_layers(result)
-        if isinstance(result, DeflectionResult)
-        else adjustment_layers(result)
-    )
+    layers = layers_of(result)
     types = {"f": "REAL", "i": "INTEGER", "b": "BOOLEAN", "O": "TEXT"}
     with geopackage.creating(path, result.network.chart) as writer:
         for layer in layers:

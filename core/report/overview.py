@@ -42,15 +42,14 @@ def overview_text(network: Network) -> str:
             else f"{value:.4f} m"
         )
         shown += " gon" if ANGULAR[kind] and network.angle_unit == "gon" else ""
+        ends = (points.ids[rows.station[first]], network.target_names(rows.take([first]))[0])
         lines.append(
             "  "
             + tr(
                 "{count} × {type}, first {row}: {value}",
                 count=count,
                 type=tr(Kind(kind).label.replace("_", " ")),
-                row=" → ".join(
-                    points.ids[end] for end in (rows.station[first], rows.target[first]) if end >= 0
-                ),
+                row=" → ".join(filter(None, ends)),
                 value=shown,
             )
         )

@@ -15,6 +15,8 @@ from ..sheet import Line
 from ..text import place, tr
 from ..units import ARCSECOND, CC, DEGREE, GON, format_angle
 
+SMALL = ("″", "s", "min", "km")  # units that a sheet shows to two decimals
+
 
 @dataclass
 class Listing:
@@ -324,7 +326,11 @@ def sheet_listing(title: str, sheet: list[Line], angle_unit: str) -> Listing:
     def spelled(value: float | None, unit: str) -> str:
         if value is None or not math.isfinite(value):
             return ""
-        return format_angle(value * DEGREE, angle_unit) if unit == "deg" else f"{value:.4f} {unit}"
+        return (
+            format_angle(value * DEGREE, angle_unit)
+            if unit == "deg"
+            else f"{value:.{2 if unit in SMALL else 4}f} {unit}"
+        )
 
     columns = {
         tr("Quantity"): [line.label for line in sheet],

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..result import DeflectionResult, Result
-from . import deflection_report, html, terminal
+from ..result import AstroResult, DeflectionResult, Result
+from . import astro_report, deflection_report, html, terminal
 
 
 def summary_text(result: Result) -> str:
-    if isinstance(result, DeflectionResult):
-        return deflection_report.summary_text(result)
-    return terminal.summary_text(result)
+    own = {DeflectionResult: deflection_report, AstroResult: astro_report, Result: terminal}
+    return own[type(result)].summary_text(result)
 
 
 def report_pieces(result: Result) -> Iterator[str]:
-    if isinstance(result, DeflectionResult):
-        return deflection_report.report_pieces(result)
-    return html.report_pieces(result)
+    own = {DeflectionResult: deflection_report, AstroResult: astro_report, Result: html}
+    return own[type(result)].report_pieces(result)

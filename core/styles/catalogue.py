@@ -152,6 +152,14 @@ def _tip_ellipses() -> str:
     )
 
 
+def _offsets() -> str:
+    rules = [
+        Rule(tr("Offset"), "\"kind\" = 'offset'", [line(COLOURS["observed"], 0.6)]),
+        Rule(tr("Confidence ellipse"), "\"kind\" = 'ellipse'", [line(COLOURS["model"], 0.3)]),
+    ]
+    return document("line", rules)
+
+
 def _contours() -> str:
     colour = COLOURS["contour"]
     return document(
@@ -172,6 +180,7 @@ def style(name: str) -> str:
         "stations": _stations,
         "arrows": _arrows,
         "tip_ellipses": _tip_ellipses,
+        "offsets": _offsets,
         "contours": _contours,
         "circles": _circles,
     }[name]()

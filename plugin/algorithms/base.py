@@ -194,6 +194,12 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_sink("OUTPUT_OBSERVATIONS", "residuals", "LineString", tr("Adjusted observations"))
         self.add_sink("OUTPUT_ELLIPSES", "ellipses", "Polygon", tr("Error ellipses"))
 
+    def add_deflection_sinks(self) -> None:
+        self.add_sink("OUTPUT_STATIONS", "stations", "Point", tr("Astronomic stations"))
+        self.add_sink("OUTPUT_ARROWS", "arrows", "LineString", tr("Deflections of the vertical"))
+        self.add_sink("OUTPUT_ELLIPSES", "tip_ellipses", "Polygon", tr("Confidence ellipses"))
+        self.add_sink("OUTPUT_CONTOURS", "contours", "LineString", tr("Geoid contours"))
+
     def add_reports(self) -> None:
         for name, title, pattern, by_default in (
             ("REPORT", tr("Report"), "HTML (*.html)", True),

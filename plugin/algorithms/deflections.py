@@ -66,10 +66,7 @@ class Deflections(Algorithm):
                 )
             )
         )
-        self.add_sink("OUTPUT_STATIONS", "stations", "Point", tr("Astronomic stations"))
-        self.add_sink("OUTPUT_ARROWS", "arrows", "LineString", tr("Deflections of the vertical"))
-        self.add_sink("OUTPUT_ELLIPSES", "tip_ellipses", "Polygon", tr("Confidence ellipses"))
-        self.add_sink("OUTPUT_CONTOURS", "contours", "LineString", tr("Geoid contours"))
+        self.add_deflection_sinks()
         self.add_reports()
 
     def execute(

@@ -7,6 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..icons import icon
 from .adjust import Adjust
+from .astro import Astro
 from .deflections import Deflections
 from .import_project import Import
 from .resection import Resection
@@ -23,5 +24,5 @@ class Provider(QgsProcessingProvider):
         return icon("trigpoint")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Import, Adjust, Resection, Deflections):
+        for algorithm in (Import, Adjust, Resection, Astro, Deflections):
             self.addAlgorithm(algorithm())

@@ -116,7 +116,7 @@ def test_an_output_never_replaces_an_input_and_none_is_half_written(tmp_path, ca
     [
         (["adjust", "absent.csv"], "absent.csv: cannot read"),
         (["adjust", *STEINHAUS, "--crs", "EPSG:1"], "unknown CRS"),
-        (["adjust", *STEINHAUS, "--angles", "mil"], "unknown angle unit"),
+        (["adjust", *STEINHAUS, "--angles", "mil"], "angles: unknown 'mil'"),
         (["adjust", *STEINHAUS, "--refraction", "much"], "a number or 'estimate'"),
         (["adjust", *STEINHAUS, "--snoop", "--robust"], "either"),
         (["adjust", *STEINHAUS, "--datum-points", "P1,Q"], "no point Q"),

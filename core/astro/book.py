@@ -1,0 +1,200 @@
+"""One station's share of the network: its pointings, and what is known of it beforehand."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import AdjustmentError, InputError
+from ..geodesy.catalogue import ellipsoid_named
+from ..geodesy.ellipsoid import horizon
+from ..kinds import SKY, Kind
+from ..model.sky_equations import Aims
+from ..network import Network
+from ..pointings import Pointings
+from ..sheet import Sheet
+from ..sky import refraction
+from ..sky.orientation import cautions
+from ..sky.places import Sky
+from ..text import tr
+from ..units import ARCSECOND
+
+UNKNOWN_DEFLECTION = 10 * ARCSECOND  # what is allowed for where a geodetic value has to stand in
+
+
+def aims_of(
+    sky: Sky,
+    pointings: Pointings,
+    observer: Array,
+    height: Array | float,
+    later: Array | float = 0.0,
+) -> Aims:
+    """`later` is in seconds. Weather that was not noted is the standard atmosphere's."""
+    weather = (pointings.temperature, pointings.pressure, pointings.humidity)
+    usual = (*refraction.standard_weather(height), 50.0)
+    air = refraction.coefficients(*(np.where(np.isnan(v), u, v) for v, u in zip(weather, usual)))
+    return Aims(
+        pointings,
+        sky.places(pointings.body, pointings.day, pointings.seconds + later, observer),
+        air,
+    )
+
+
+class Book:
+    """`rows` are the sky's and the directions to marks in the same sets."""
+
+    def __init__(self, network: Network, station: int, sky: Sky) -> None:
+        self.network, self.station, self.sky = network, station, sky
+        self.name: str = network.points.ids[station]
+        self.warnings: list[str] = []
+        every = network.observations
+        self._here = every.enabled & (every.station == station)
+        circles = every.set[self._here & (every.kind == Kind.SKY_DIRECTION)]
+        self.index = np.flatnonzero(self._here & (SKY[every.kind] | np.isin(every.set, circles)))
+        self.rows = every.take(self.index)
+        self.in_sky = SKY[self.rows.kind]
+        # A row to a mark borrows a pointing, so that all columns line up.
+        self.pointings = network.pointings.take(
+            np.where(self.in_sky, self.rows.pointing, self.rows.pointing.max())
+        )
+        self.targets = np.where(
+            self.in_sky, self.pointings.body, network.points.ids[self.rows.target]
+        )
+        xyz, chart = network.points.xyz[station], network.chart
+        self.ellipsoid = chart.ellipsoid if chart else ellipsoid_named("WGS84")
+        self.geodetic = np.full(2, np.nan)  # longitude and latitude
+        if chart and np.isfinite(xyz[:2]).all():
+            self.geodetic = np.ravel(chart.geographic(xyz[:1], xyz[1:2]))
+        self.height = float(np.nan_to_num(xyz[2]) + np.nan_to_num(network.points.geoid[station]))
+        self.prior, self.sd_prior = self._known_plumb_line()
+        self._check_conditions()
+
+    def stated(self, kind: Kind) -> Array:
+        """The network's rows of one kind at this station."""
+        return np.flatnonzero(self._here & (self.network.observations.kind == kind))
+
+    def _known_plumb_line(self) -> tuple[Array, Array]:
+        """Λ and Φ as stated, or from ξ and η, or the geodetic ones; and standard deviations."""
+        every, deflection = (
+            self.network.observations,
+            self.network.points.deflection[self.station, ::-1],
+        )
+        scale = np.array([np.cos(np.nan_to_num(self.geodetic[1])), 1.0])
+        value = self.geodetic + np.nan_to_num(deflection) / scale
+        sd = np.where(np.isnan(deflection), UNKNOWN_DEFLECTION, 0.5 * ARCSECOND) / scale
+        for axis, kind in enumerate((Kind.ASTRONOMIC_LONGITUDE, Kind.ASTRONOMIC_LATITUDE)):
+            for row in self.stated(kind)[:1]:
+                value[axis], sd[axis] = every.value[row], every.sd[row]
+        return value, sd
+
+    def _check_conditions(self) -> None:
+        pointings, rows = self.pointings, self.rows
+        self.warnings += cautions(self.sky.orientation(pointings.day, pointings.seconds))
+        refracted = (
+            (rows.kind == Kind.SKY_ZENITH)
+            & np.isnan(pointings.refraction)
+            & (pointings.pressure != 0)
+        )
+        if np.isnan(pointings.pressure + pointings.temperature)[refracted].any():
+            self.warn(
+                tr(
+                    "temperature or pressure is missing, so the standard atmosphere is used; 10 "
+                    "°C off makes 2″ at a zenith angle of 45°."
+                )
+            )
+        if (rows.value[refracted] > refraction.RELIABLE).any():
+            self.warn(tr("refraction is uncertain at zenith angles beyond 78°."))
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(tr("At {station}, {message}", station=self.name, message=message))
+
+    def fail(self, cause: str) -> AdjustmentError:
+        return AdjustmentError(tr("At {station}, {message}", station=self.name, message=cause))
+
+    def error(self, row: int, cause: str) -> InputError:
+        return InputError(cause, *self.network.origin(self.index[row]))
+
+    def describe(self, row: int) -> str:
+        return self.network.describe(self.index[row])
+
+    def require_position(self) -> Array:
+        if np.isnan(self.prior).any():
+            raise self.fail(
+                tr("this method needs the station's approximate position; give it, with --crs.")
+            )
+        return self.prior
+
+    def observer(self, position: Array) -> Array:
+        """Geocentric, from the geodetic position if there is one."""
+        longitude, latitude = np.where(np.isnan(self.geodetic), position, self.geodetic)
+        return self.ellipsoid.geocentric(longitude, latitude, self.height)
+
+    def aims(self, position: Array, later: Array | float = 0.0) -> Aims:
+        return aims_of(self.sky, self.pointings, self.observer(position), self.height, later)
+
+    def zenith_to(self, mark: int) -> float:
+        """As measured, or else level."""
+        every, rows = self.network.observations, self.stated(Kind.ZENITH)
+        values = every.value[rows[every.target[rows] == mark]]
+        return float(np.median(values)) if len(values) else np.pi / 2
+
+    def sideways(self, aims: Aims, zenith: Array) -> Array:
+        """Directions with level and limb taken out."""
+        pointings = aims.pointings
+        edge = pointings.limb_right * np.arcsin(
+            np.minimum(np.sin(aims.places.radius) / np.sin(zenith), 1)
+        )
+        return self.rows.value + self.in_sky * (
+            np.nan_to_num(pointings.level) / np.tan(zenith) - edge
+        )
+
+    def upright(self, aims: Aims) -> Array:
+        """Zenith angles with level, refraction and limb taken out."""
+        read = self.rows.value + np.nan_to_num(aims.pointings.index_level)
+        return read + aims.lift(read, observed=True) + aims.pointings.limb_up * aims.places.radius
+
+
+def books_of(network: Network) -> list[Book]:
+    rows, sky = network.observations, Sky(network.settings, network.almanac)
+    stations = dict.fromkeys(rows.station[rows.enabled & SKY[rows.kind]].tolist())
+    return [Book(network, station, sky) for station in stations]
+
+
+def horizontal(
+    direction: Array, longitude: Array | float, latitude: Array | float
+) -> tuple[Array, Array]:
+    """Azimuth and zenith angle of vectors in the Earth's axes."""
+    frame = horizon(*np.broadcast_arrays(longitude, latitude))
+    east, north, up = np.moveaxis((frame @ direction[..., None])[..., 0], -1, 0)
+    return np.arctan2(east, north), np.arctan2(np.hypot(east, north), up)
+
+
+@dataclass
+class Fix:
+    """What a method finds at one station. NaN is what it does not give."""
+
+    # Λ, Φ, and the azimuth of each of `marks`, with their covariance.
+    values: Array
+    covariance: Array
+    marks: list[int] = field(default_factory=list)
+    # For each row of the book, as far as the method has them.
+    residual: Array | None = None
+    redundancy: Array | None = None
+    statistic: Array | None = None
+    rejected: Array | None = None
+    dof: int = 0
+    squares: float = 0.0
+    extras: dict[str, float] = field(default_factory=dict)  # further columns, in the result's units
+    circles: dict[int, tuple[float, float]] = field(default_factory=dict)  # by first row, with σ
+    geocentric: Array | None = None
+    geocentric_covariance: Array | None = None
+    sheets: list[Sheet] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, axis: int, value: float, sd: float) -> Fix:
+        """Only a longitude (axis 0) or a latitude (axis 1)."""
+        values, covariance = np.full(2, np.nan), np.zeros((2, 2))
+        values[axis], covariance[axis, axis] = value, sd**2
+        return cls(values, covariance)

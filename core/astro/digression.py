@@ -1,0 +1,244 @@
+"""Azimuth and latitude from stars at their greatest digression (Embacher 1952, formulas 19-25)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, wrap
+from ..formats.times import format_time
+from ..kinds import Kind
+from ..sheet import Line, Sheet, angle_line, seconds_line
+from ..sky.places import SPIN, spherical
+from ..text import tr
+from .book import Book, Fix, aims_of
+from .diagnosis import check_above_horizon
+from .least_squares import fix_of
+from .propagation import matched, mean_angle, propagated, scatter
+from .station_model import COLLIMATION, FIRST_CIRCLE, LONGITUDE, StationModel
+
+_WINDOW = 1800.0  # seconds either side of the digression
+_CLOCK_LIMIT = 20 * SPIN  # a clock error is taken from the readings if it is this well determined
+
+
+@dataclass
+class _Star:
+    """With its polar distance from the elevated pole, and at the station's assumed latitude."""
+
+    name: str
+    number: int  # among the reduced readings
+    circle: int
+    side: float  # +1 if its azimuth is clockwise from the pole
+    distance: float
+    azimuth: float  # from the pole, positive
+    zenith: float
+    clock_time: str
+
+
+def pair_azimuths(
+    first_distance: float, second_distance: float, total: float
+) -> tuple[float, float]:
+    """Both azimuths from their sum (formulas 19, 21 and 23), and the bracket of formula 24."""
+    ratio = np.sin(first_distance) / np.sin(second_distance)
+    unlike = (ratio - 1) / (ratio + 1)
+    first = total / 2 + np.arctan(unlike * np.tan(total / 2))
+    return first, max(1 - (unlike / np.cos(total / 2) ** 2) ** 2, 0.01)
+
+
+def digression(book: Book) -> Fix:
+    position, rows = book.require_position(), book.rows
+    # Each star in each set gets a circle of its own, so only the shape of its path counts here.
+    later = np.where(
+        book.in_sky, (book.pointings.moment - _first_moments(book)) // (4 * _WINDOW), 0
+    )
+    keys = list(zip(rows.set.tolist(), book.targets.tolist(), later.tolist()))
+    circles = np.array([keys.index(key) for key in keys])
+    if not (rows.kind == Kind.SKY_DIRECTION).any():
+        raise book.fail(tr("this method needs directions to stars."))
+    model = StationModel(book, position, rows.set >= 0, circles)
+    check_above_horizon(book, book.aims(position), position)
+    state = model.start(position)
+    model.choose_unknowns(state, [COLLIMATION, LONGITUDE], _CLOCK_LIMIT)
+    fit = model.fit(state)
+    fix, state = fix_of(model, fit), fit.solution.state
+    if LONGITUDE not in model.free:
+        book.warn(tr("the readings do not show the time of digression, so the clock is trusted."))
+    firsts = model.used[model.on_circle.argmax(axis=0)]
+    stars = [
+        _at_digression(book, state[:2], row, n) for n, row in enumerate(firsts) if book.in_sky[row]
+    ]
+    pole = 0.0 if position[1] >= 0 else np.pi
+    readings = -state[FIRST_CIRCLE:]
+    for star in stars:
+        readings[star.number] += pole + star.side * star.azimuth
+    marks = {
+        n: (rows.set[row], rows.target[row]) for n, row in enumerate(firsts) if not book.in_sky[row]
+    }
+    pairs = _Pairs(book, stars, marks, pole)
+    # The assumed latitude moves a circle and its computed extreme alike, so it drops out.
+    covariance = model.covariance(fit, [LONGITUDE])[FIRST_CIRCLE:, FIRST_CIRCLE:]
+    fix.values, fix.covariance = propagated(pairs.solve, readings, covariance)
+    fix.marks, fix.circles = pairs.marks, {}
+    fix.sheets = pairs.sheets(readings)
+    if LONGITUDE in model.free:
+        fast = -wrap(state[LONGITUDE] - position[0]) / SPIN
+        fix.sheets[0].lines.insert(0, Line(tr("The clock is fast by"), fast, "s"))
+    return fix
+
+
+def _first_moments(book: Book) -> Array:
+    keys = list(zip(book.rows.set.tolist(), book.targets.tolist()))
+    return book.pointings.moment[[keys.index(key) for key in keys]]
+
+
+def _at_digression(book: Book, position: Array, row: int, number: int) -> _Star:
+    """The apparent place holds diurnal aberration and polar motion, so the results do too."""
+    pointing, wait, latitude = book.pointings.take([row]), 0.0, abs(position[1])
+    hemisphere = 1.0 if position[1] >= 0 else -1.0
+    for _ in range(2):
+        place = aims_of(book.sky, pointing, book.observer(position), book.height, wait).places
+        longitude, declination = spherical(place.direction[0])
+        hour_angle, declination = wrap(position[0] - longitude), hemisphere * declination
+        if declination <= latitude:
+            raise book.error(
+                row, tr("{body} has no digression at this latitude", body=pointing.name[0])
+            )
+        wanted = np.copysign(np.arccos(np.tan(latitude) / np.tan(declination)), hour_angle)
+        wait += (wanted - hour_angle) / SPIN
+    if abs(wait) > _WINDOW:
+        cause = tr(
+            "{body} is {minutes:.0f} minutes from its digression; check the name, and that the "
+            "time is UTC",
+            body=pointing.name[0],
+            minutes=abs(wait) / 60,
+        )
+        raise book.error(row, cause)
+    day, seconds = divmod(round(pointing.moment[0] + wait), 86400)
+    return _Star(
+        pointing.name[0], number, book.rows.set[row], -np.sign(hour_angle) * hemisphere,
+        np.pi / 2 - declination, np.arcsin(np.cos(declination) / np.cos(latitude)),
+        np.arccos(np.sin(latitude) / np.sin(declination)), format_time(day, seconds)[11:-1],
+    )  # fmt: skip
+
+
+class _Pairs:
+    def __init__(
+        self, book: Book, stars: list[_Star], marks: dict[int, tuple[int, int]], pole: float
+    ) -> None:
+        self.book, self.pole = book, pole
+        self.pairs: list[tuple[_Star, _Star]] = []
+        for circle in dict.fromkeys(star.circle for star in stars):
+            right, left = (
+                [s for s in stars if (s.circle, s.side) == (circle, side)] for side in (1, -1)
+            )
+            found = matched(*(np.array([s.distance for s in own]) for own in (right, left)))
+            self.pairs += [(right[a], left[b]) for a, b in found]
+            for star in () if found else right + left:
+                book.warn(
+                    tr(
+                        "{body} has no partner on the other side in its set, and is not used.",
+                        body=star.name,
+                    )
+                )
+        if not self.pairs:
+            raise book.fail(tr("no set has a pair of stars in east and west digression."))
+        self.circles = np.array([first.circle for first, _ in self.pairs])
+        self.sighted = {n: key for n, key in marks.items() if key[0] in self.circles}
+        self.marks = list(dict.fromkeys(int(mark) for _, mark in self.sighted.values()))
+        self.stars = list({star.number: star for pair in self.pairs for star in pair}.values())
+
+    def meridians(self, readings: Array) -> tuple[Array, Array]:
+        """Each pair's reading towards the pole, and its weight."""
+        found = []
+        for right, left in self.pairs:
+            total = wrap(readings[right.number] - readings[left.number])
+            azimuth, bracket = pair_azimuths(right.distance, left.distance, total)
+            found.append(
+                (
+                    readings[right.number] - azimuth,
+                    np.tan((right.zenith + left.zenith) / 2) ** 2 * bracket,
+                )
+            )
+        return tuple(np.array(found).T)
+
+    def latitudes(self, readings: Array) -> tuple[Array, Array]:
+        """Each star's (formula 20), and its weight (25)."""
+        meridian, weight = self.meridians(readings)
+        towards = {
+            c: mean_angle(meridian[self.circles == c], weight[self.circles == c])
+            for c in self.circles
+        }
+        azimuth = np.abs(
+            [wrap(readings[star.number] - towards[star.circle]) for star in self.stars]
+        )
+        cosine = np.minimum(np.sin([star.distance for star in self.stars]) / np.sin(azimuth), 1.0)
+        return np.cos(self.pole) * np.arccos(cosine), np.tan(
+            [star.azimuth for star in self.stars]
+        ) ** 2
+
+    def azimuths(self, readings: Array, mark: int) -> tuple[Array, Array]:
+        meridian, weight = self.meridians(readings)
+        found = [
+            (readings[number] - meridian[pair] + self.pole, weight[pair])
+            for number, (circle, own) in self.sighted.items()
+            for pair in np.flatnonzero(self.circles == circle)
+            if own == mark
+        ]
+        return tuple(np.array(found).T)
+
+    def solve(self, readings: Array) -> Array:
+        azimuths = (mean_angle(*self.azimuths(readings, mark)) for mark in self.marks)
+        return np.array([np.nan, mean_angle(*self.latitudes(readings)), *azimuths])
+
+    def sheets(self, readings: Array) -> list[Sheet]:
+        sheets, (meridian, weight), ids = [], self.meridians(readings), self.book.network.points.ids
+        for number, pair in enumerate(self.pairs):
+            lines = []
+            for star in pair:
+                name, reading = star.name, readings[star.number]
+                lines += [
+                    angle_line(
+                        tr(
+                            "{body}: reading at digression, {time} by the clock",
+                            body=name,
+                            time=star.clock_time,
+                        ),
+                        reading % (2 * np.pi),
+                    ),
+                    angle_line(
+                        tr("{body}: azimuth from the pole", body=name),
+                        abs(wrap(reading - meridian[number])),
+                        star.azimuth,
+                    ),
+                ]
+            lines += [
+                angle_line(
+                    tr("Sum of the azimuths"),
+                    wrap(readings[pair[0].number] - readings[pair[1].number]),
+                ),
+                angle_line(tr("Reading towards the pole"), meridian[number] % (2 * np.pi)),
+                Line(tr("Weight"), weight[number], ""),
+            ]
+            sheets.append(Sheet(f"{pair[0].name}, {pair[1].name}", lines))
+        latitudes, weights = self.latitudes(readings)
+        lines = [
+            angle_line(
+                tr("Latitude from {body}, weight {weight:.2f}", body=star.name, weight=own),
+                latitude,
+            )
+            for star, latitude, own in zip(self.stars, latitudes, weights)
+        ]
+        lines.append(
+            seconds_line(tr("σ of the mean, from the scatter"), scatter(latitudes, weights))
+        )
+        for mark in self.marks:
+            azimuths, weights = self.azimuths(readings, mark)
+            lines += [
+                angle_line(tr("Azimuth of {mark}", mark=ids[mark]), one % (2 * np.pi))
+                for one in azimuths
+            ]
+            lines.append(
+                seconds_line(tr("σ of the mean, from the scatter"), scatter(azimuths, weights))
+            )
+        return [*sheets, Sheet(tr("Means"), lines)]

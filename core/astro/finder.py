@@ -1,0 +1,91 @@
+"""Wild's meridian finder (Vögeli 1942): prisms that bring α and β UMi onto the pole."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, wrap
+from ..sky import refraction
+from ..sky.catalogue import stars
+from ..sky.ephemeris import Epochs
+from ..sky.places import Sky, pointing_to, spherical, star_directions, unit
+from .book import horizontal
+
+STARS = np.array(["HIP 11767", "HIP 72607"], dtype=object)
+LATITUDES = (15, 75)  # degrees: below, β sets; above, half a minute of arc cannot be kept
+
+
+@dataclass
+class Design:
+    """The polar distances of the two stars, and β's right ascension less α's."""
+
+    first: float
+    second: float
+    apart: float
+
+    @classmethod
+    def of_year(cls, year: float) -> Design:
+        """From the mean places at the start of the Besselian year."""
+        epochs = Epochs(
+            np.array([15019.81352 + (year - 1900) * 365.242198781]), np.zeros(1), np.zeros(1)
+        )
+        rows = np.array([stars().row[star] for star in STARS])
+        ra, dec = spherical(
+            star_directions(rows, np.repeat(epochs.years, 2), np.zeros((2, 3)))
+            @ epochs.to_mean[0].T
+        )
+        return cls(np.pi / 2 - dec[0], np.pi / 2 - dec[1], (ra[1] - ra[0]) % (2 * np.pi))
+
+    def coefficients(self) -> Array:
+        """Of dp₁, dp₂ and ds in formula 9: p₁ times the change of the angle at α."""
+
+        def angle(first: float, second: float, apart: float) -> float:
+            across = np.sin(second) * abs(np.sin(apart))
+            return np.arctan2(
+                across,
+                np.sin(first) * np.cos(second) - np.cos(first) * np.sin(second) * np.cos(apart),
+            )
+
+        given = np.array([self.first, self.second, np.pi - abs(wrap(self.apart - np.pi))])
+        return (
+            np.array([angle(*(given + n)) - angle(*(given - n)) for n in 1e-6 * np.eye(3)])
+            / 2e-6
+            * self.first
+        )
+
+    def axis(self, alpha: Array, beta: Array) -> Array:
+        """Where the telescope points when α is on the cross and β's image is nearest to it."""
+
+        def trihedron(first: Array, second: Array) -> Array:
+            side = unit(np.cross(first, second))
+            return np.stack([first, side, np.cross(first, side)], axis=-2)
+
+        ground = pointing_to(
+            np.array([0.0, self.apart]), np.pi / 2 - np.array([self.first, self.second])
+        )
+        return trihedron(*ground)[:, 2] @ trihedron(alpha, beta)
+
+
+def finder_azimuths(
+    design: Design, sky: Sky, position: Array, day: Array, seconds: Array
+) -> tuple[Array, Array]:
+    """The azimuth in which the finder shows north, and the part of it that refraction causes."""
+    air = refraction.coefficients(*(np.full(len(day), value) for value in (10.0, 1010.0, 50.0)))
+    up, true, seen = pointing_to(*position), [], []
+    for star in STARS:
+        direction = sky.places(
+            np.full(len(day), star, dtype=object), day, seconds, 6.37e6 * up
+        ).direction
+        zenith = horizontal(direction, *position)[1]
+        true.append(direction)
+        seen.append(
+            unit(
+                direction
+                + refraction.at_true(air, zenith)[:, None]
+                * unit(up - direction * np.cos(zenith)[:, None])
+            )
+        )
+    with_air, without = (horizontal(design.axis(*pair), *position)[0] for pair in (seen, true))
+    return with_air, with_air - without

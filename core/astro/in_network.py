@@ -1,0 +1,65 @@
+"""What a network adjustment needs to know of its star stations before it starts."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import AdjustmentError
+from ..kinds import Kind
+from ..model.sky_equations import Aims
+from ..network import Network
+from .book import aims_of, books_of
+from .least_squares import fitted, name_blunders, say_what_is_held
+from .station_model import ERRORS, FIRST_CIRCLE, LATITUDE, LONGITUDE
+
+
+class StarStations:
+    """Solves each on its own, which shows its faults and orients its circles."""
+
+    def __init__(self, network: Network, warnings: list[str]) -> None:
+        self.network = network
+        count, rows = len(network.points), network.observations
+        self.errors = np.zeros((count, 3), dtype=bool)  # that can be estimated
+        self.undetermined = np.zeros((count, 2), dtype=bool)  # ξ and η
+        self._turn = np.full(len(rows), np.nan)
+        self._books = books_of(network)
+        for book in self._books:
+            try:
+                model, fit = fitted(book)
+            except AdjustmentError:  # too few pointings, until the network has placed the station
+                self.undetermined[book.station] = True
+                continue
+            finally:
+                warnings += [text for text in book.warnings if text not in warnings]
+            name_blunders(model, fit, verb=False)
+            say_what_is_held(model)
+            warnings += [text for text in book.warnings if text not in warnings]
+            self.errors[book.station] = np.isin(np.arange(FIRST_CIRCLE)[ERRORS], model.free)
+            self.undetermined[book.station] = ~np.isin([LATITUDE, LONGITUDE], model.free)
+            self._turn[book.index] = (
+                model.on_circle @ fit.solution.state[FIRST_CIRCLE : model.first_mark]
+            )
+
+    def oriented(self) -> Network:
+        """For start values: directions on a circle that the stars have oriented become azimuths."""
+        rows = self.network.observations
+        known = (rows.kind == Kind.DIRECTION) & np.isfinite(self._turn)
+        turned = replace(
+            rows,
+            kind=np.where(known, Kind.AZIMUTH, rows.kind),
+            value=np.where(known, (rows.value + self._turn) % (2 * np.pi), rows.value),
+            set=np.where(known, -1, rows.set),
+        )
+        return replace(self.network, observations=turned)
+
+    def aims(self, geocentric: Array) -> Aims:
+        """For all pointings of the network, from its points' present positions."""
+        network, rows = self.network, self.network.observations
+        station = np.zeros(len(network.pointings.body), dtype=int)
+        station[rows.pointing[rows.pointing >= 0]] = rows.station[rows.pointing >= 0]
+        height = np.zeros(len(geocentric))
+        height[[book.station for book in self._books]] = [book.height for book in self._books]
+        return aims_of(self._books[0].sky, network.pointings, geocentric[station], height[station])

@@ -1,0 +1,58 @@
+"""Precision of the classical methods, whose results are plain functions of the readings."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+from ..arrays import Array, wrap
+from .station_model import circular_median
+
+_NUDGE = 1e-8  # radians
+
+
+def propagated(
+    function: Callable[[Array], Array], readings: Array, covariance: Array
+) -> tuple[Array, Array]:
+    """A function's values and their covariance."""
+    nudges = _NUDGE * np.eye(len(readings))
+    slope = np.array([function(readings + n) - function(readings - n) for n in nudges]).T / (
+        2 * _NUDGE
+    )
+    return function(readings), np.nan_to_num(slope) @ covariance @ np.nan_to_num(slope).T
+
+
+def mean_angle(angles: Array | list[float], weights: Array | list[float] | None = None) -> float:
+    middle = circular_median(np.array(angles))
+    return float(middle + np.average(wrap(np.array(angles) - middle), weights=weights))
+
+
+def scatter(angles: Array | list[float], weights: Array | list[float] | None = None) -> float:
+    """The standard deviation of the mean, from the residuals; NaN for a single value."""
+    squares = wrap(np.array(angles) - mean_angle(angles, weights)) ** 2
+    return (
+        float(np.sqrt(np.average(squares, weights=weights) / (len(angles) - 1)))
+        if len(angles) > 1
+        else np.nan
+    )
+
+
+def sd_of_mean(angles: Array | list[float], expected: float, a_priori: bool) -> float:
+    """From the scatter, but no less than expected unless there are enough values to be sure."""
+    if a_priori or len(angles) < 2:
+        return expected
+    return scatter(angles) if len(angles) >= 6 else max(scatter(angles), expected)
+
+
+def matched(first: Array, second: Array) -> list[tuple[int, int]]:
+    """Pairs of indices whose values are most alike. What is left over joins its nearest."""
+    from scipy.optimize import linear_sum_assignment  # slow to import
+
+    cost = (first[:, None] - second) ** 2
+    if not cost.size:
+        return []
+    pairs = list(zip(*linear_sum_assignment(cost)))
+    pairs += [(a, cost[a].argmin()) for a in set(range(len(first))) - {a for a, _ in pairs}]
+    pairs += [(cost[:, b].argmin(), b) for b in set(range(len(second))) - {b for _, b in pairs}]
+    return [(int(a), int(b)) for a, b in sorted(pairs)]

@@ -1,0 +1,110 @@
+"""Runs a method at every star station."""
+
+from __future__ import annotations
+
+from dataclasses import fields, replace
+
+import numpy as np
+
+from ..adjustment.preparation import check_measured
+from ..arrays import Sparse, wrap
+from ..errors import AdjustmentError, InputError
+from ..kinds import OF_PLUMB_LINE, Kind
+from ..network import Network, Observations
+from ..progress import Progress, silent
+from ..result import AstroResult
+from ..settings import METHODS
+from ..text import tr
+from .book import Book, Fix, books_of
+from .digression import digression
+from .krassovsky import krassovsky
+from .least_squares import least_squares
+from .lunar import geocentric_latitude, lunar_longitude
+from .meridian import circummeridian, sterneck
+from .spatial import spatial_resection
+from .tables import result_of
+
+_SOLVERS = dict(
+    zip(
+        METHODS,
+        (
+            least_squares,
+            digression,
+            krassovsky,
+            circummeridian,
+            sterneck,
+            lunar_longitude,
+            geocentric_latitude,
+            spatial_resection,
+        ),
+    )
+)
+
+
+def solve_stations(
+    network: Network,
+    method: str = METHODS[0],
+    ellipsoid: str | None = None,
+    progress: Progress = silent,
+) -> AstroResult:
+    if method not in _SOLVERS:
+        raise InputError(
+            tr("unknown '{text}'; use one of {all}", text=method, all=", ".join(METHODS))
+        )
+    check_measured(network)
+    books = books_of(network)
+    if not books:
+        raise InputError(
+            tr("there are no pointings to the sky; each needs a body as its target, and a time"),
+            ", ".join(network.files),
+        )
+    solved, failures = [], {}
+    for book in books:
+        progress(book.name)
+        try:
+            solved.append((book, _SOLVERS[method](book)))
+        except AdjustmentError as error:
+            failures[book.name] = str(error)
+    if not solved:
+        raise AdjustmentError(" ".join(list(failures.values())[:5]))
+    result = result_of(network, solved, method, ellipsoid)
+    result.undetermined = list(failures)
+    result.warnings += failures.values()
+    result.reduced = _reduced(network, books, solved)
+    return result
+
+
+def _reduced(network: Network, books: list[Book], solved: list[tuple[Book, Fix]]) -> Network:
+    """Astronomic coordinates, and azimuths to marks with a position, in place of the pointings."""
+    from scipy.sparse import block_diag
+
+    rows = network.observations
+    kept = np.ones(len(rows), dtype=bool)
+    kept[np.concatenate([book.index for book in books])] = False
+    kept = np.flatnonzero(kept & (OF_PLUMB_LINE[rows.kind] | (rows.kind == Kind.AZIMUTH)))
+    parts, blocks = [rows.take(kept)], [network.correlation[kept][:, kept]]
+    for book, fix in solved:
+        targets = np.array([book.station, book.station, *fix.marks])
+        given = np.isfinite(fix.values) & np.isfinite(network.points.xyz[targets, 0])
+        kinds = np.array(
+            [Kind.ASTRONOMIC_LONGITUDE, Kind.ASTRONOMIC_LATITUDE, *[Kind.AZIMUTH] * len(fix.marks)]
+        )
+        values = np.where(kinds == Kind.AZIMUTH, fix.values % (2 * np.pi), wrap(fix.values))
+        sd = np.sqrt(np.maximum(fix.covariance.diagonal(), 1e-22))
+        own = Observations.probes(Kind.AZIMUTH, np.full(len(targets), book.station), targets)
+        origin = {
+            name: np.full(len(targets), getattr(book.rows, name)[0]) for name in ("file", "line")
+        }
+        parts.append(replace(own, kind=kinds, value=values, sd=sd, **origin).take(given))
+        coefficients = np.zeros((len(sd), len(sd)))
+        coefficients[0, 1] = coefficients[1, 0] = fix.covariance[0, 1] / (sd[0] * sd[1])
+        blocks.append(Sparse(coefficients[given][:, given]))
+    joined = Observations(
+        *(
+            np.concatenate([getattr(part, column.name) for part in parts])
+            for column in fields(Observations)
+        )
+    )
+    return replace(
+        network, observations=joined, correlation=Sparse(block_diag(blocks)), warnings=[]
+    )

@@ -1,0 +1,175 @@
+"""A star station as a model for the least-squares engine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..adjustment.blunders import snoop, subdue_gross
+from ..adjustment.fitting import Fit, Fitter
+from ..arrays import Array, Sparse, wrap
+from ..geodesy.ellipsoid import horizon
+from ..kinds import Kind
+from ..model.globe import by_turning
+from ..model.sky_equations import face_sign, sky_readings
+from ..progress import silent
+from ..solver.cholesky import Pattern, SingularError
+from ..solver.iteration import NoConvergenceError
+from ..text import tr
+from ..units import ARCSECOND
+from .book import Book
+
+# The state: these, then the orientations, then the marks' azimuths. The shift of the station
+# from the observer is geocentric, in units of the Moon's distance so that it weighs like an angle.
+LONGITUDE, LATITUDE, COLLIMATION, INDEX, REFRACTION = range(5)
+ERRORS, SHIFT, FIRST_CIRCLE = slice(2, 5), slice(5, 8), 8
+SHIFT_UNIT = 4e8
+_GROSS = 120 * ARCSECOND
+
+
+def circular_median(angles: Array) -> Array:
+    """Along the last axis."""
+    middle = np.angle(np.exp(1j * angles).sum(axis=-1, keepdims=True))
+    return middle[..., 0] + np.sort(wrap(angles - middle))[..., (angles.shape[-1] - 1) // 2]
+
+
+class StationModel:
+    def __init__(
+        self, book: Book, position: Array, used: Array | None = None, circles: Array | None = None
+    ) -> None:
+        """`used` picks rows of the book. `circles` regroups them; marks then have no azimuth."""
+        self.book = book
+        self.used = np.arange(len(book.rows)) if used is None else np.flatnonzero(used)
+        self.rows = rows = book.rows.take(self.used)
+        self.in_sky = book.in_sky[self.used]
+        self.aims = book.aims(position).take(self.used)
+        labels = rows.set if circles is None else circles[self.used]
+        self.on_circle = labels[:, None] == np.unique(labels[rows.set >= 0])
+        self.on_circle &= (rows.set >= 0)[:, None]
+        self.marks: list[int] = (
+            list(dict.fromkeys(rows.target[~self.in_sky].tolist())) if circles is None else []
+        )
+        self.on_mark = (rows.target[:, None] == np.array(self.marks, int)) & ~self.in_sky[:, None]
+        self._mark_lever = face_sign(rows) / np.sin([book.zenith_to(mark) for mark in rows.target])
+        self.first_mark = FIRST_CIRCLE + self.on_circle.shape[1]
+        self.size = self.first_mark + len(self.marks)
+        self.free = np.arange(FIRST_CIRCLE, self.size)
+
+    @property
+    def tolerance(self) -> Array:
+        return np.where(self.free == REFRACTION, 1e-6, 1e-9)
+
+    def evaluate(self, state: Array) -> tuple[Array, Array]:
+        """Observed minus computed, and the derivatives by the whole state."""
+        places, frame = self.aims.places, horizon(*state[:2])
+        local = places.seen_from(places.observer + SHIFT_UNIT * state[SHIFT]) @ frame.T
+        value, gradient, by_errors = sky_readings(self.aims, self.rows, local, state[ERRORS])
+        by_shift = -SHIFT_UNIT * places.nearness[:, None] * (gradient @ frame)
+        design = np.column_stack(
+            [*by_turning(gradient, local, state[LATITUDE]), by_errors, by_shift]
+        )
+        design[~self.in_sky] = 0.0
+        design[~self.in_sky, COLLIMATION] = self._mark_lever[~self.in_sky]
+        linear = np.hstack([-1.0 * self.on_circle, self.on_mark])
+        value = np.where(self.in_sky, value, self._mark_lever * state[COLLIMATION])
+        return wrap(self.rows.value - value - linear @ state[FIRST_CIRCLE:]), np.hstack(
+            [design, linear]
+        )
+
+    def misclosure(self, state: Array) -> Array:
+        return self.evaluate(state)[0]
+
+    def linearise(self, state: Array) -> tuple[Array, Sparse]:
+        misclosure, design = self.evaluate(state)
+        return misclosure, Sparse(design[:, self.free])
+
+    def constraints(self, _state: Array) -> None:
+        return None
+
+    def trusted_share(self, _state: Array, step: Array) -> float:
+        return float(0.1 / max(np.abs(step[self.free <= LATITUDE]).max(initial=0), 0.1))
+
+    def distortion(self, state: Array) -> Array:
+        """1 for a row that is far worse than most, else 0."""
+        size = np.abs(self.misclosure(state))
+        return 1.0 * (size > np.maximum(max(_GROSS, 10 * np.median(size)), 20 * self.rows.sd))
+
+    def start(self, position: Array) -> Array:
+        """Orientations and azimuths come from medians, which a misnamed star cannot turn."""
+        state = np.zeros(self.size)
+        state[:2] = position
+        off = self.misclosure(state)
+        for number, own in enumerate(self.on_circle.T, FIRST_CIRCLE):
+            stars = own & self.in_sky
+            state[number] = -circular_median(off[stars if stars.any() else own])
+        off = self.misclosure(state)
+        state[self.first_mark :] = [circular_median(off[own]) for own in self.on_mark.T]
+        return state
+
+    def choose_unknowns(
+        self, state: Array, wanted: Sequence[int], clock_limit: float = 0.0
+    ) -> None:
+        """Free those of `wanted` that the pointings determine; the first are given up first.
+
+        With `clock_limit`, a longitude that good is of use although it is no result.
+        """
+        design = self.evaluate(state)[1] / self.rows.sd[:, None]
+        typical = float(np.median(self.rows.sd))
+        limits = np.full(FIRST_CIRCLE, np.inf)
+        limits[[COLLIMATION, INDEX, REFRACTION]] = 5 * typical, 5 * typical, 0.2
+        limits[LATITUDE] = max(30 * ARCSECOND, 10 * typical)
+        limits[LONGITUDE] = max(limits[LATITUDE] / np.cos(state[LATITUDE]), clock_limit)
+        limits[SHIFT] = 3e6 / SHIFT_UNIT
+        wanted = list(wanted)
+        while True:
+            self.free = np.array([*wanted, *range(FIRST_CIRCLE, self.size)], dtype=int)
+            # A faint prior of a radian keeps the matrix regular.
+            stacked = np.vstack([design[:, self.free], np.eye(len(self.free))])
+            sd = np.linalg.norm(np.linalg.pinv(stacked), axis=1)
+            weak = [number for number, own in zip(wanted, sd) if own > limits[number]]
+            if not weak:
+                return
+            wanted.remove(weak[0])
+
+    def fit(self, state: Array) -> Fit:
+        """Gross errors are always set aside, and lesser ones with --snoop."""
+        count, settings = len(self.rows), self.book.network.settings
+        dense = Sparse(np.ones((1, len(self.free))))
+        pattern = Pattern.of_design(dense, Sparse(np.ones((1, 1))), np.zeros(len(self.free), int))
+        index = self.book.index[self.used]
+        fitter = Fitter(self, pattern, self.book.network.correlation[index][:, index], silent)
+        try:
+            if settings.snoop:
+                return snoop(fitter, state, self.rows.sd, settings.confidence).fit
+            fit = subdue_gross(fitter, state, self.rows.sd)
+            return fit.again(share=np.floor(fit.share)) if fit.share.sum() < count else fit
+        except (SingularError, NoConvergenceError):
+            raise self.book.fail(
+                tr("the pointings contradict each other; check the names, times and units.")
+            ) from None
+
+    def covariance(self, fit: Fit, uncertain: Sequence[int] = (LONGITUDE, LATITUDE)) -> Array:
+        """Of the whole state. A longitude or latitude that is held brings its own uncertainty."""
+        solution, book = fit.solution, self.book
+        cofactors = solution.normals.cofactors().toarray()
+        scaled = fit.dof > 0 and not book.network.settings.a_priori
+        covariance = np.zeros((self.size, self.size))
+        covariance[np.ix_(self.free, self.free)] = cofactors * (
+            solution.squares / fit.dof if scaled else 1
+        )
+        design = self.evaluate(solution.state)[1]
+        for held in set(uncertain) - set(self.free):
+            effect = np.eye(self.size)[held]
+            effect[self.free] = -cofactors @ (solution.normals.weighted.T @ design[:, held])
+            covariance += np.outer(effect, effect) * book.sd_prior[held] ** 2
+        return covariance
+
+    def spread_out(self, values: Array, blank: float = np.nan) -> Array:
+        """From the used rows to all rows of the book."""
+        every = np.full(len(self.book.rows), blank)
+        every[self.used] = values
+        return every
+
+    def has(self, kind: Kind) -> bool:
+        return bool((self.rows.kind == kind).any())

@@ -1,0 +1,117 @@
+"""What a theodolite reads on a body in the sky, for a star station and for a network alike."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Array
+from ..geodesy.ellipsoid import rotate, rotate_back
+from ..kinds import Kind
+from ..network import Observations
+from ..pointings import Pointings
+from ..sky import refraction
+from .equations import Computed, Equation, direction, single
+from .globe import Globe, by_turning
+
+if TYPE_CHECKING:
+    from ..sky.places import Places
+
+
+@dataclass
+class Aims:
+    """For each pointing, where its body is and what the air does to it."""
+
+    pointings: Pointings
+    places: Places
+    air: Array  # (m, 2) coefficients of refraction
+
+    def take(self, rows: Array) -> Aims:
+        return Aims(self.pointings.take(rows), self.places.take(rows), self.air[rows])
+
+    def lift(self, zenith: Array, observed: bool = False) -> Array:
+        """Refraction, as typed or from the weather."""
+        model = refraction.at_observed if observed else refraction.at_true
+        typed = self.pointings.refraction
+        return np.where(np.isnan(typed), model(self.air, zenith), typed)
+
+
+def face_sign(rows: Observations) -> Array:
+    return np.where(rows.face == 2, -1.0, 1.0)
+
+
+def sky_readings(
+    aims: Aims, rows: Observations, local: Array, errors: Array
+) -> tuple[Array, Array, Array]:
+    """Azimuths or zenith angles as read, and their gradients by `local` and by `errors`.
+
+    `local` is each body's vector in the horizon. `errors` (m, 3) are collimation, index error
+    and the share by which refraction exceeds the model's.
+    """
+    east, north, up = local.T
+    flat = np.maximum(np.hypot(east, north), 1e-9)
+    pointings, radius, zero = aims.pointings, aims.places.radius, np.zeros(len(rows))
+    centre = np.arctan2(flat, up)
+    zenith = centre - pointings.limb_up * radius
+    lift = aims.lift(zenith)
+    squeeze = 1 - (aims.lift(zenith + 1e-6) - lift) / 1e-6
+    zenith -= lift
+    sideways = np.arcsin(np.minimum(np.sin(radius) / np.sin(centre), 1.0))
+    azimuth = np.arctan2(east, north) + pointings.limb_right * sideways
+    azimuth -= np.nan_to_num(pointings.level) / np.tan(zenith)
+    sign, vertical = face_sign(rows), (rows.kind == Kind.SKY_ZENITH)[:, None]
+    tilting = np.column_stack([east * up / flat, north * up / flat, -flat])
+    gradient = np.where(
+        vertical,
+        tilting * (squeeze / (flat**2 + up**2))[:, None],
+        np.column_stack([north, -east, zero]) / flat[:, None] ** 2,
+    )
+    collimated = sign * (rows.kind == Kind.SKY_DIRECTION) / np.sin(zenith)
+    by_errors = np.where(
+        vertical, np.column_stack([zero, sign, -lift]), np.column_stack([collimated, zero, zero])
+    )
+    value = np.where(vertical[:, 0], zenith - np.nan_to_num(pointings.index_level), azimuth)
+    return value + (by_errors * errors).sum(axis=1), gradient, by_errors
+
+
+def _to_the_sky(in_a_set: bool, space: Globe, rows: Observations) -> Computed:
+    aims, station = space.aims.take(rows.pointing), rows.station
+    frame, errors = space.plumb[station], space.layout.errors_of(station)
+    local = rotate(frame, aims.places.seen_from(space.geocentric[station]))
+    value, gradient, by_errors = sky_readings(aims, rows, local, space.state[errors])
+    terms = [
+        *space.by_astronomic(
+            station, *by_turning(gradient, local, space.astronomic_latitude[station])
+        ),
+        *space.by_geocentric(
+            station, -aims.places.nearness[:, None] * rotate_back(frame, gradient)
+        ),
+        (errors, by_errors),
+    ]
+    if not in_a_set:
+        return value, terms
+    circle = space.layout.first_set + rows.set
+    return value - space.state[circle], terms + single(circle, -1.0)
+
+
+def _to_the_ground(space: Globe, rows: Observations) -> Computed:
+    """A direction has the collimation error that the stars of its set show."""
+    value, terms = direction(space, rows)
+    if not len(space.sky_sets):
+        return value, terms
+    vector = space.sight(rows, rows.target).vector
+    secant = np.linalg.norm(vector, axis=1) / np.maximum(np.hypot(*vector[:, :2].T), 1e-9)
+    factor = face_sign(rows) * secant * np.isin(rows.set, space.sky_sets)
+    collimation = space.layout.errors_of(rows.station)[:, 0]
+    return value + factor * space.state[collimation], terms + single(collimation, factor)
+
+
+SKY_EQUATIONS: dict[Kind, Equation] = {
+    Kind.DIRECTION: _to_the_ground,
+    Kind.SKY_DIRECTION: partial(_to_the_sky, True),
+    Kind.SKY_ZENITH: partial(_to_the_sky, False),
+    Kind.SKY_AZIMUTH: partial(_to_the_sky, False),
+}

@@ -1,0 +1,205 @@
+"""Star stations as a terminal summary and as an HTML report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from ..result import Result, count_rows, rows_of
+from ..sheet import Line
+from ..text import printable, tr
+from . import charts, page
+from .presentation import (
+    Listing,
+    angles,
+    azimuth_listing,
+    fixed,
+    orientation_listing,
+    sheet_listing,
+    words,
+)
+from .terminal import listing_lines
+from .wording import setting_facts, verdict
+
+
+def method_titles() -> dict[str, str]:
+    return {
+        "least-squares": tr("Least squares"),
+        "digression": tr("Embacher's greatest digression"),
+        "krassovsky": tr("Krassovsky's azimuth"),
+        "circummeridian": tr("Circummeridian latitude"),
+        "sterneck": tr("Sterneck's pairs"),
+        "lunar-longitude": tr("Longitude from the Moon"),
+        "geocentric-latitude": tr("Geocentric latitude from the Moon"),
+        "spatial-resection": tr("Spatial resection from the Moon"),
+    }
+
+
+def notes(result: Result) -> list[str]:
+    said = [verdict(result)[1]] if result.summary["dof"] else []
+    if (
+        result.summary["method"] != "lunar-longitude"
+        and np.isfinite(result.tables["stations"]["longitude"]).any()
+    ):
+        said.append(
+            tr(
+                "No pointing can tell longitude from clock error: a clock 0.1 s fast makes Λ 1.5″"
+                " too small."
+            )
+        )
+    return said
+
+
+def comparison_listing(result: Result) -> Listing:
+    names = {
+        "longitude": tr("Longitude"), "latitude": tr("Latitude"), "geocentric_x": "X [m]",
+        "geocentric_y": "Y [m]", "geocentric_z": "Z [m]", "flattening": tr("Flattening"),
+        "geocentric_latitude": tr("Geocentric latitude"), "geocentric_radius": tr("Radius [m]"),
+    }  # fmt: skip
+    table = result.tables["comparison"]
+    if not count_rows(table):
+        return Listing("", {})
+
+    def spelled(key: str, small: bool) -> list[str]:
+        return [
+            (f"{value:.2f}″" if small else angles(np.array([value]), "deg")[0])
+            if name.endswith("itude")
+            else f"{value:.{5 if name == 'flattening' else 0}f}"
+            for name, value in zip(table["quantity"], table[key])
+        ]
+
+    columns = {
+        tr("Station"): words(table["id"]),
+        tr("Quantity"): [names[name] for name in table["quantity"]],
+        tr("Observed"): spelled("value", False),
+        tr("On the ellipsoid"): spelled("ellipsoid", False),
+        tr("Difference"): spelled("difference", True),
+        "σ": spelled("sd_difference", True),
+        tr("Significant"): [tr("yes") if flag else tr("no") for flag in table["significant"]],
+    }
+    return Listing(
+        tr("Against {ellipsoid}", ellipsoid=result.settings["geocentric_ellipsoid"]), columns, 2
+    )
+
+
+def result_listings(result: Result) -> list[Listing]:
+    table = result.tables["stations"]
+    blank, station = np.full(count_rows(table), np.nan), {tr("Station"): words(table["id"])}
+
+    def shown(decimals: int, **headings: str) -> dict[str, list[str]]:
+        return {
+            text: fixed(table.get(key.replace("__", "."), blank), decimals)
+            for key, text in headings.items()
+        }
+
+    plumb = {
+        "Φ": angles(table["latitude"], "deg"),
+        "Λ": angles(table["longitude"], "deg"),
+        **shown(
+            2, sd_latitude="σΦ [″]", sd_longitude="σΛ [″]", xi="ξ [″]", eta="η [″]", sd_eta="ση [″]"
+        ),
+    }
+    instrument = {
+        **shown(
+            2,
+            collimation=tr("Collimation [″]"),
+            sd_collimation="σc [″]",
+            index_error=tr("Index error [″]"),
+            sd_index_error="σi [″]",
+        ),
+        **shown(4, refraction_excess=tr("Excess of refraction"), sd_refraction_excess="σr"),
+        **shown(3, variance_factor=tr("Variance factor")),
+    }
+    centred = {
+        **shown(0, geocentric__x="X [m]", geocentric__y="Y [m]", geocentric__z="Z [m]"),
+        **shown(0, geocentric__sd_x="σX [m]", geocentric__sd_y="σY [m]", geocentric__sd_z="σZ [m]"),
+    }
+    own = [
+        Listing(title, {**station, **columns})
+        for title, columns in (
+            (tr("Plumb lines"), plumb),
+            (tr("Instrument"), instrument),
+            (tr("Geocentric position"), centred),
+        )
+        if any(map(any, columns.values()))
+    ]
+    return [
+        one for one in (*own, azimuth_listing(result), comparison_listing(result)) if one.columns
+    ]
+
+
+def sheet_listings(result: Result) -> Iterator[Listing]:
+    for _, group in groupby(
+        rows_of(result.tables["sheets"]), lambda row: (row["station"], row["number"])
+    ):
+        rows = list(group)
+        lines = [Line(row["label"], row["value"], row["unit"], row["check"]) for row in rows]
+        yield sheet_listing(
+            f"{rows[0]['station']}: {rows[0]['title']}", lines, result.network.angle_unit
+        )
+
+
+def residual_listing(result: Result) -> Listing:
+    table = result.tables["observations"]
+    columns = {
+        tr("Station"): words(table["station"]),
+        tr("Target"): words(table["target"]),
+        tr("Type"): [tr(name) for name in table["type"]],
+        "UTC": [text.replace("T", " ").rstrip("Z") for text in words(table["time"])],
+        tr("Face"): fixed(table["face"], 0),
+        tr("Value"): angles(table["value"], result.network.angle_unit),
+        "σ [″]": fixed(table["stated_sd"], 2),
+        "v [″]": fixed(table["residual"], 2),
+        "r": fixed(table["redundancy"], 2),
+        "w": fixed(table["normalised_residual"], 2),
+        tr("Line"): fixed(table["line"], 0),
+    }
+    marks = np.where(table["rejected"], "rejected", np.where(table["suspect"], "suspect", ""))
+    return Listing(tr("Pointings"), columns, 4, marks=marks.tolist())
+
+
+def plots(result: Result, station: str) -> tuple[str, str]:
+    """The sky, and the residuals in the order of the field book."""
+    table = {
+        name: column[result.tables["observations"]["station"] == station]
+        for name, column in result.tables["observations"].items()
+    }
+    sky = charts.sky_plot(
+        table["target"],
+        table["sky_azimuth"],
+        table["sky_zenith"],
+        table["suspect"] | table["rejected"],
+    )
+    series = {
+        tr(name): (table["line"][own] * 1.0, table["residual"][own])
+        for name in dict.fromkeys(table["type"])
+        for own in [(table["type"] == name) & ~table["rejected"]]
+    }
+    return sky, charts.graph(tr("Residuals"), (tr("Line"), "v [″]"), series, dots=True)
+
+
+def summary_text(result: Result) -> str:
+    lines = [method_titles()[result.summary["method"]], *notes(result)]
+    for listing in result_listings(result):
+        lines += listing_lines(listing)
+    return printable("\n".join(lines))
+
+
+def report_pieces(result: Result) -> Iterator[str]:
+    sections = [
+        page.paragraph(result.network.description, "description"),
+        *map(page.paragraph, notes(result)),
+        page.warnings(result.warnings),
+        *map(page.table, result_listings(result)),
+        *(
+            page.heading(name) + "".join(plots(result, name))
+            for name in result.tables["stations"]["id"]
+        ),
+        *map(page.table, sheet_listings(result)),
+        page.table(orientation_listing(result, 1000)) if result.tables["orientations"] else "",
+        page.table(residual_listing(result)),
+        page.facts(tr("Settings"), setting_facts(result)),
+    ]
+    return page.page(method_titles()[result.summary["method"]], sections)

@@ -1,0 +1,62 @@
+"""trigpoint:astro"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterString,
+)
+
+from ...core.progress import Progress
+from ...core.settings import METHODS, OF_THE_SKY
+from ...core.text import tr
+from .base import Algorithm, Values, advanced
+
+
+class Astro(Algorithm):
+    def name(self) -> str:
+        return "astro"
+
+    def displayName(self) -> str:
+        return tr("Solve star stations")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds astronomic latitude, longitude and azimuth from timed pointings to stars, Sun "
+            "and Moon. Stations that have a position in a CRS also get their deflection of the "
+            "vertical on the map."
+        )
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        self.add_inputs()
+        self.addParameter(
+            QgsProcessingParameterEnum(
+                "METHOD", tr("Method"), list(METHODS), False, METHODS[0], False, True
+            )
+        )
+        self.add_settings("snoop", rare=(*OF_THE_SKY, "a_priori", "confidence"))
+        title = tr("Ellipsoid for geocentric coordinates")
+        self.addParameter(advanced(QgsProcessingParameterString("ELLIPSOID", title, optional=True)))
+        self.add_deflection_sinks()
+        self.add_sink("OUTPUT_OFFSETS", "offsets", "LineString", tr("Positions from the Moon"))
+        self.add_reports()
+
+    def execute(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        from ...core import api
+        from ...core.report.layers import astro_layers
+
+        read = self.reader(values, context)
+        method = self.parameterAsEnumString(values, "METHOD", context)
+        ellipsoid = self.parameterAsString(values, "ELLIPSOID", context) or None
+
+        def work(progress: Progress) -> Any:
+            result = api.astro(read(), method=method, ellipsoid=ellipsoid, progress=progress)
+            return result, astro_layers(result) if result.tables["comparison"] else []
+
+        return self.deliver(work, values, context, feedback)[1]

@@ -1,0 +1,175 @@
+"""A star station: its result by any method, with the sky and the residuals."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.PyQt.QtCore import QByteArray, Qt
+from qgis.PyQt.QtGui import QPainter, QPixmap
+from qgis.PyQt.QtSvg import QSvgRenderer
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLabel,
+    QTabWidget,
+    QTextBrowser,
+    QWidget,
+)
+
+from ..core import api
+from ..core.errors import TrigpointError
+from ..core.formats.project import project_tables
+from ..core.progress import Progress
+from ..core.report import astro_report, page
+from ..core.report.layers import astro_layers
+from ..core.result import AstroResult
+from ..core.text import tr
+from . import messages
+from .editor import stored_rows
+from .form import Form
+from .listing_view import ListingView
+from .result_layers import Drawn
+
+if TYPE_CHECKING:
+    from .workbench import Workbench
+
+_STYLE = "td, th { padding: 1px 7px } td { text-align: right } h2 { font-size: medium }"
+
+
+def _picture(svg: str) -> QPixmap:
+    if not svg:
+        return QPixmap()
+    renderer = QSvgRenderer(QByteArray(svg.encode()))
+    picture = QPixmap(renderer.viewBox().size())
+    picture.fill(Qt.GlobalColor.white)
+    painter = QPainter(picture)
+    renderer.render(painter)
+    painter.end()
+    return picture
+
+
+class StationDialog(Form):
+    """OK puts all of the project's star stations on the map, solved by the chosen method."""
+
+    def __init__(self, bench: Workbench, station: str) -> None:
+        super().__init__(bench.window, tr("Star station {station}", station=station))
+        self._bench, self._station = bench, station
+        self.result_shown: AstroResult | None = None
+        self.method = QComboBox()
+        for name, title in astro_report.method_titles().items():
+            self.method.addItem(title, name)
+        self.fields.addRow(tr("Method"), self.method)
+        self.summary, self.sheets, self.pointings = QTextBrowser(), QTextBrowser(), ListingView()
+        self.sky, self.residuals, plots = QLabel(), QLabel(), QWidget()
+        side_by_side = QHBoxLayout(plots)
+        for plot in (self.sky, self.residuals):
+            side_by_side.addWidget(plot)
+        self.tabs = QTabWidget()
+        for widget, title in (
+            (self.summary, tr("Result")),
+            (plots, tr("Plots")),
+            (self.pointings, tr("Pointings")),
+            (self.sheets, tr("Computation sheet")),
+        ):
+            self.tabs.addTab(widget, title)
+        for browser in (self.summary, self.sheets):
+            browser.document().setDefaultStyleSheet(_STYLE)
+        self.body.addWidget(self.tabs)
+        self.ok.setText(tr("Show on the map"))
+        self.add_button(tr("Add pointings…")).clicked.connect(self._choose_file)
+        self.method.currentIndexChanged.connect(self._solve)
+        self.rejected.connect(bench.cancel)
+        self.resize(1180, 640)
+        self._solve()
+
+    def _work(self, station: str | None) -> Any:
+        path, rows, method = (
+            self._bench.project.path,
+            self._bench.project.snapshot(),
+            self.method.currentData(),
+        )
+
+        def work(progress: Progress) -> AstroResult:
+            network = api.read(*project_tables(path, rows))
+            every = network.observations
+            if station is not None:
+                here = network.points.ids[every.station] == station
+                network = replace(
+                    network, observations=replace(every, enabled=every.enabled & here)
+                )
+            return api.astro(network, method=method, progress=progress)
+
+        return work
+
+    def _solve(self) -> None:
+        self._show(None)
+        try:
+            self._bench.run(self.windowTitle(), self._work(self._station), self._show, self._fail)
+        except TrigpointError as error:
+            self._fail(error)
+
+    def _fail(self, error: TrigpointError) -> None:
+        self.problem.setText(str(error))
+
+    def _show(self, result: AstroResult | None) -> None:
+        self.result_shown = result
+        self.ok.setEnabled(result is not None)
+        self.tabs.setEnabled(result is not None)
+        for widget in (self.problem, self.summary, self.sheets, self.sky, self.residuals):
+            widget.clear()
+        if result is None:
+            return
+        parts = [
+            *map(page.paragraph, astro_report.notes(result)),
+            page.warnings(result.warnings),
+            *map(page.table, astro_report.result_listings(result)),
+        ]
+        self.summary.setHtml("".join(parts))
+        self.sheets.setHtml("".join(map(page.table, astro_report.sheet_listings(result))))
+        for plot, svg in zip((self.sky, self.residuals), astro_report.plots(result, self._station)):
+            plot.setPixmap(_picture(svg))
+        self.pointings.display(astro_report.residual_listing(result), result.index["observations"])
+
+    def _choose_file(self) -> None:
+        name = QFileDialog.getOpenFileName(self, tr("Add pointings…"))[0]
+        if name:
+            self.add_pointings(name)
+
+    def add_pointings(self, path: str) -> None:
+        """The file's sets stay apart from those that the project has."""
+        editor = self._bench.editor
+        taken = {str(feature["set"]) for feature in editor.project.observations.getFeatures()}
+        prefix = next(
+            f"{Path(path).stem} {n}."
+            for n in range(1, len(taken) + 2)
+            if not any(t.startswith(f"{Path(path).stem} {n}.") for t in taken)
+        )
+
+        def then(rows: list[Any]) -> None:
+            added = [(None, {**row, "set": row["set"] and prefix + row["set"]}) for row in rows]
+            try:
+                editor.put_observations(self.windowTitle(), list(added), [])
+            except TrigpointError as error:
+                self._fail(error)
+            else:
+                self._solve()
+
+        self._bench.run(tr("Reading"), lambda _: stored_rows(api.read(path))[1], then, self._fail)
+
+    def apply(self) -> None:
+        bench, solve = self._bench, self._work(None)
+
+        def work(progress: Progress) -> tuple[AstroResult, list[Drawn]]:
+            result = solve(progress)
+            return result, [Drawn.of(layer, result) for layer in astro_layers(result)]
+
+        def then(found: tuple[AstroResult, list[Drawn]]) -> None:
+            bench.results.show(*found, bench.project.group(), bench.project.points)
+            bench.results.mark(stale=False, only=[one.layer.name for one in found[1]])
+            for warning in found[0].warnings[:3]:
+                messages.warn(bench.iface, warning)
+
+        bench.run(self.windowTitle(), work, then)

@@ -1,0 +1,186 @@
+"""The papers' worked examples: the recomputed value tightly, the printed one within its rounding."""
+
+import math
+
+import numpy as np
+import pytest
+import trigpoint
+from sky import SECOND
+from test_sky import seen
+from trigpoint.core import examples
+from trigpoint.core.astro import finder
+from trigpoint.core.astro.lunar import inverse_interpolation
+from trigpoint.core.astro.meridian import MINUTE, exact_correction, koelbl_coefficient
+from trigpoint.core.astro.propagation import mean_angle, scatter
+from trigpoint.core.cli import main
+from trigpoint.core.formats.times import format_time
+from trigpoint.core.report.handouts import handout
+from trigpoint.core.settings import Settings
+from trigpoint.core.sky.places import SPIN, Sky, spherical
+
+
+def solved(example, method, *more):
+    result = trigpoint.astro(trigpoint.read(*examples.files(example), *more), method=method)
+    sheets = result.to_dict()["sheets"]
+    return result.stations[0], lambda label: [
+        row["value"] for row in sheets if row["label"] == label
+    ]
+
+
+def seconds(degrees, minutes, rest=0.0):
+    return 3600 * degrees + 60 * minutes + rest
+
+
+def test_embachers_digressions():
+    station, sheet = solved("embacher-digression", "digression")
+    # The recomputed values have no diurnal aberration, which turns the meridian by about 1 cc.
+    meridians = np.array(sheet("Reading towards the pole")) / 0.9e-4
+    assert meridians + [0.85, 1.0, 1.0] == pytest.approx([13.7, 15.2, 19.5], abs=0.15)
+    assert 3600 * station["latitude"] == pytest.approx(seconds(48, 11, 58.58), abs=0.1)
+    assert 3600 * station["latitude"] == pytest.approx(seconds(48, 11, 58.45), abs=0.23)
+
+
+def test_embachers_weighted_azimuth():
+    azimuths = np.array([169.24187, 169.24197, 169.24217, 169.24189, 169.24186]) * math.pi / 200
+    weights = [1.1, 2.5, 2.5, 2.7, 1.0]
+    assert mean_angle(azimuths, weights) * 200 / math.pi == pytest.approx(169.24198, abs=5e-6)
+    assert scatter(azimuths, weights) * 2e6 / math.pi == pytest.approx(0.60, abs=0.01)
+
+
+def test_krassovskys_azimuth():
+    station, sheet = solved("krassovsky", "krassovsky")
+    halves = 60 * (np.array(sheet("Azimuth of Mark")[:8]) - 293)
+    assert halves == pytest.approx(
+        [26.82, 26.31, 26.89, 26.49, 26.36, 26.30, 26.44, 26.91], abs=0.02
+    )
+    (row,) = station["azimuths"]
+    assert (60 * (row["azimuth"] - 293), row["sd_azimuth"] / 60) == pytest.approx(
+        (26.57, 0.08), abs=0.01
+    )
+    assert 60 * (row["azimuth"] - 293) == pytest.approx(26.48, abs=0.13)
+
+
+def test_krassovskys_table():
+    """Smirnoff's first half set has Q = 314°36′ and a = 83.0′, from places good to a minute."""
+    table = handout("krassovsky", {"latitude": "42°59'", "date": "1930-08-15"}).listing.columns
+    rows = [table["Q [°]"].index(q) for q in ("-46", "-45")]
+    assert np.interp(
+        0.6, [0, 1], [float(table["While Q grows [′]"][row]) for row in rows]
+    ) == pytest.approx(83.0, abs=0.7)
+
+
+def test_koelbls_reductions():
+    latitude, declination = math.radians(53.5), -seconds(14, 23.2) * SECOND
+    minutes = np.array([947, 777, 93, 288, 537, 385, 122, 607]) / 60
+    coefficient = koelbl_coefficient(latitude, declination) / SECOND
+    expected = [-5.07, -3.41, -0.05, -0.47, -1.63, -0.84, -0.08, -2.08]
+    assert coefficient == pytest.approx(-1.221, abs=0.0005)
+    assert coefficient * minutes**2 / 60 == pytest.approx(expected, abs=0.006)
+    assert exact_correction(latitude, declination, minutes * MINUTE) / SECOND / 60 == pytest.approx(
+        expected, abs=0.008
+    )
+    below = exact_correction(latitude, 1.3, np.pi + 5 * MINUTE)
+    assert below == pytest.approx(25 * koelbl_coefficient(latitude, 1.3, True), rel=1e-3)
+
+
+def test_voegelis_meridian_finder():
+    printed = finder.Design(
+        seconds(0, 58, 16) * SECOND, seconds(15, 40) * SECOND, math.radians(165)
+    )
+    assert printed.coefficients() == pytest.approx([-0.0139, 0.0009, -0.0160], abs=6e-5)
+    design = finder.Design.of_year(1950)
+    assert (design.first / SECOND, design.second / SECOND) == pytest.approx(
+        (seconds(0, 58, 16.7), seconds(15, 38, 24.1)), abs=0.1
+    )
+    assert design.apart / SECOND / 15 == pytest.approx(seconds(13, 2, 2.2), abs=0.1)
+
+    def day(number, latitude):
+        times = np.arange(0, 86400.0, 1800)
+        return (
+            np.abs(
+                finder.finder_azimuths(
+                    design, Sky(Settings()), np.radians([9, latitude]), 0 * times + number, times
+                )
+            ).max(axis=1)
+            / SECOND
+        )
+
+    assert day(33282, 47)[0] < 45  # in 1950: aberration and nutation
+    assert 3 < day(33282, 25)[1] < 5.5
+    assert day(61041, 47)[0] * math.cos(math.radians(47)) > 20 * 60
+
+
+def test_embachers_longitude_from_the_moon(file):
+    first_night = [
+        path
+        if path.name != "observations.csv"
+        else file("o.csv", path.read_text(encoding="utf-8").rsplit("TH", 1)[0])
+        for path in examples.files("embacher-moon")
+    ]
+    station = trigpoint.astro(trigpoint.read(*first_night), method="lunar-longitude").stations[0]
+    assert 240 * station["longitude"] - seconds(1, 5, 29.76) == pytest.approx(-6, abs=1.5)
+    assert station["sd_longitude"] / 15 > 3
+    sheet = solved("embacher-moon", "geocentric-latitude")[1]
+    assert sheet("Reduction to the meridian") == pytest.approx([-15.8, -113.4, -176.5], abs=0.15)
+
+    # An almanac of transits at Greenwich must give the same as the ephemeris that it is made from.
+    rows, moment = ["body,time,declination,culmination"], 33752 * 86400.0 - 4 * 3600
+    for n in range(5):
+        for _ in range(4):
+            longitude, declination = spherical(
+                seen("Mösting A", format_time(*divmod(moment, 86400)), 0, 0)[2].seen_from(
+                    np.zeros(3)
+                )[0]
+            )
+            moment += math.remainder(longitude + math.pi * n, math.tau) / SPIN / 0.965
+        rows.append(
+            f"Mösting A,{format_time(*divmod(moment // 600 * 600, 86400))},{math.degrees(declination):.8f},{('upper', 'lower')[n % 2]}"
+        )
+        moment += 44700
+    typed = trigpoint.astro(
+        trigpoint.read(*first_night, file("a.csv", "\n".join(rows))), method="lunar-longitude"
+    ).stations[0]
+    assert 240 * typed["longitude"] == pytest.approx(240 * station["longitude"], abs=0.5)
+    assert inverse_interpolation(np.arange(10.0, 14) ** 3, 10.9**3) == pytest.approx(0.9)
+
+
+def test_embachers_geocentric_latitude(file):
+    """From his meridian zenith angles and declinations, with the parallaxes of DE421."""
+    table = "station,target,zenith,azimuth [deg],pressure,time\nTH Wien,Mösting A,32 05 24.7,180,0,1951-04-16 18:57\nTH Wien,Mösting A,37 48 12.2,180,0,1951-04-17 19:42\n"
+    files = [path for path in examples.files("embacher-moon") if path.name != "observations.csv"]
+    station = trigpoint.astro(
+        trigpoint.read(*files, file("o.csv", table)), method="geocentric-latitude"
+    ).stations[0]
+    assert 3600 * station["geocentric"]["latitude"] == pytest.approx(seconds(48, 3, 51), abs=10)
+    assert station["geocentric"]["radius"] / 6378137 == pytest.approx(0.9971, abs=1e-4)
+    assert station["geocentric"]["sd_latitude"] > 370 * 3  # 37″ for each 0.1″, and readings of 3″
+
+
+@pytest.mark.parametrize("latitude", ["48.2", "-33.9"])
+@pytest.mark.parametrize("method", ["least-squares", "digression", "krassovsky", "sterneck"])
+def test_a_planned_night_can_be_solved(tmp_path, capsys, method, latitude):
+    site = [
+        f"--latitude={latitude}",
+        "--longitude=18",
+        "--date=2026-03-10",
+        "--angle-accuracy=1arcsec",
+    ]
+    assert (
+        main(["sky", "plan", *site, "--method", method, "--report", str(tmp_path / "a.html")]) == 0
+    )
+    expected = [
+        float(line.split()[-1][:-1])
+        for line in capsys.readouterr().out.splitlines()
+        if "Expected" in line
+    ]
+    assert 0.05 < min(expected) <= max(expected) < 1
+    assert "Sky plot" in (tmp_path / "a.html").read_text(encoding="utf-8")
+
+
+def test_nights_for_the_moon_lie_around_the_full_moon():
+    times = handout(
+        "moon", {"latitude": "48", "longitude": "16", "date": "2025-03-01"}
+    ).listing.columns["UTC"]
+    assert (
+        "2025-03-07" < times[0] < "2025-03-14" < times[-1] < "2025-03-22"
+    )  # it was eclipsed on the 14th

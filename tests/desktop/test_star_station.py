@@ -1,0 +1,49 @@
+import pytest
+from driver import choose, pause, press, wait, with_dialog
+from qgis.utils import iface
+from sky import Night
+from test_projects import new_project
+
+
+def test_pointings_are_added_solved_and_mapped(user, tmp_path, file):
+    night = Night(13.2, 47.1).all_round()
+    files = (
+        file("p.csv", night.points() + "P,47.11,13.22,300,ENH\nQ,47.09,13.18,300,ENH\n"),
+        file("s.csv", "setting,value\ncrs,EPSG:4326\n"),
+    )
+    new_project(
+        user,
+        tmp_path / "a.gpkg",
+        "files",
+        lambda dialog: dialog.files.setFilePath(" ".join(f'"{path}"' for path in files)),
+    )
+
+    def use(dialog):
+        wait(lambda: "no pointings" in dialog.problem.text())
+        import numpy
+
+        dialog.add_pointings(str(file("night.csv", night.table(0.02, numpy.random.default_rng(0)))))
+        wait(lambda: dialog.result_shown)
+        assert "47°06′00.0" in dialog.summary.toPlainText()
+        assert not dialog.residuals.pixmap().isNull()
+        dialog.grab().save("/tmp/st1.png")
+        dialog.tabs.setCurrentIndex(1)
+        pause(0.2)
+        dialog.grab().save("/tmp/st2.png")
+        choose(dialog.method, "sterneck")
+        wait(lambda: "from the meridian" in dialog.problem.text())
+        assert not dialog.ok.isEnabled()
+        choose(dialog.method, "least-squares")
+        wait(lambda: dialog.result_shown)
+        press(dialog.ok)
+
+    user.tool("stars")
+    with_dialog(lambda: user.click(user.at("S")), use)
+    wait(lambda: user.bench.results.layer("arrows"))
+    arrow = next(user.bench.results.layer("arrows").getFeatures())
+    assert (arrow["xi"], arrow["eta"]) == pytest.approx((7, -12), abs=0.05)
+    assert user.project.point_ids() == ["MARK", "P", "Q", "S"]
+    user.adjust()
+    assert user.result.stations[0]["xi"] == pytest.approx(7, abs=0.05)
+    pause(1)
+    iface.mainWindow().grab().save("/tmp/st3.png")
