@@ -2,17 +2,58 @@
 
 from __future__ import annotations
 
-import gettext
+import functools
+import json
+import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
 
-_CATALOGUE = gettext.translation("trigpoint", Path(__file__).parents[1] / "i18n", fallback=True)
+LANGUAGES = ("de", "fr")  # besides English, in which the source is written
+CATALOGUES = Path(__file__).parents[1] / "i18n"
+
+_VARIABLES = ("TRIGPOINT_LANGUAGE", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
+_ENTRY = re.compile(r'^msgid ((?:".*"\s*)+)^msgstr ((?:".*"\s*)+)', re.MULTILINE)
+_language: str | None = None
+
+
+def use_language(locales: str | None) -> None:
+    """Speak the first known language of a list such as "de_AT.UTF-8:en", or else English.
+
+    With None, follow the environment.
+    """
+    global _language
+    if locales is None:
+        locales = next(filter(None, map(os.environ.get, _VARIABLES)), "")
+    codes = (re.split("[-_.@]", name)[0].lower() for name in locales.split(":"))
+    _language = next((code for code in codes if code in ("en", *LANGUAGES)), "en")
+
+
+def language() -> str:
+    """The two-letter code of the language in use."""
+    if _language is None:
+        use_language(None)
+    return str(_language)
+
+
+def read_catalogue(path: Path) -> dict[str, str]:
+    """The translated entries of a .po file that has neither plural forms nor contexts."""
+
+    def joined(lines: str) -> str:
+        return "".join(json.loads(line) for line in lines.split("\n") if line.strip())
+
+    entries = (map(joined, entry) for entry in _ENTRY.findall(path.read_text(encoding="utf-8")))
+    return {source: translated for source, translated in entries if source and translated}
+
+
+@functools.cache
+def _catalogue(code: str) -> dict[str, str]:
+    return {} if code == "en" else read_catalogue(CATALOGUES / f"{code}.po")
 
 
 def tr(template: str, **values: object) -> str:
     """Translate a template, then fill its {fields}."""
-    translated = _CATALOGUE.gettext(template)
+    translated = _catalogue(language()).get(template, template)
     return translated.format(**values) if values else translated
 
 

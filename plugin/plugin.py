@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QAction
 
 from ..core.errors import TrigpointError
-from ..core.text import tr
+from ..core.text import tr, use_language
 from . import messages
 from .algorithms.provider import Provider
 from .icons import icon
@@ -24,6 +24,7 @@ _MENU = "&Trigpoint"
 
 class Plugin:
     def __init__(self, iface: QgisInterface) -> None:
+        use_language(QgsApplication.locale())
         self.iface = iface
         self.actions: dict[str, QAction] = {}
         self._provider: Provider | None = None

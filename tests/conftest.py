@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["TRIGPOINT_LANGUAGE"] = "en"
 checkout.load()
 settings.register_profile(
     "seeded",

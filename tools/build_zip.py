@@ -9,7 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 CONTENT = (
     "__init__.py", "__main__.py", "metadata.txt", "LICENSE", "README.md",
-    "core/**/*.py", "plugin/**/*.py", "plugin/icons/*.svg", "examples/*/*.csv",
+    "core/**/*.py", "plugin/**/*.py", "plugin/icons/*.svg", "examples/*/*.csv", "i18n/*.po",
 )  # fmt: skip
 
 

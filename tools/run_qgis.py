@@ -57,6 +57,7 @@ def main() -> int:
         command += ["--code", str(Path(__file__).resolve().with_name("inside_qgis.py"))]
         if unseen:
             environment.update(QT_QPA_PLATFORM="xcb", XDG_RUNTIME_DIR=scratch)
+            environment.update(LANGUAGE="en", LC_ALL="C.UTF-8")  # scripts look for English text
             command = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", "timeout", "480", *command]
         return subprocess.call(command, env=environment)
 

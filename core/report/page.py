@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from html import escape
 
-from ..text import tr
+from ..text import language, tr
 from .presentation import Listing
 from .wording import Facts
 
@@ -32,7 +32,7 @@ svg text { paint-order: stroke; stroke: #fff; stroke-width: 3px }
 
 def page(title: str, body: Iterable[str]) -> Iterator[str]:
     yield (
-        '<!DOCTYPE html>\n<html><head><meta charset="utf-8">'
+        f'<!DOCTYPE html>\n<html lang="{language()}"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body>\n"
         f"<h1>{escape(title)}</h1>\n"

@@ -268,7 +268,7 @@ def group_listing(result: Result, most: int) -> Listing:
     table, note = _picked(result.tables["groups"], most)
     columns = {
         tr("Group"): [
-            name.replace("_", " ") if name in BY_LABEL else name for name in table["group"]
+            tr(name.replace("_", " ")) if name in BY_LABEL else name for name in table["group"]
         ],
         tr("Observations"): fixed(table["observations"], 0),
         tr("Redundancy"): fixed(table["redundancy"], 1),

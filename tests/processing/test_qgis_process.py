@@ -31,6 +31,8 @@ def environment(tmp_path_factory):
     return {
         **os.environ,
         **{k: str(v) for k, v in places.items()},
+        "LANGUAGE": "en",
+        "LC_ALL": "C.UTF-8",
         "QT_QPA_PLATFORM": "offscreen",
         "PATH": "/usr/bin:/bin",
     }
