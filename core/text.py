@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import json
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 LANGUAGES = ("de", "fr")  # besides English, in which the source is written
@@ -15,6 +17,7 @@ CATALOGUES = Path(__file__).parents[1] / "i18n"
 _VARIABLES = ("TRIGPOINT_LANGUAGE", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
 _ENTRY = re.compile(r'^msgid ((?:".*"\s*)+)^msgstr ((?:".*"\s*)+)', re.MULTILINE)
 _language: str | None = None
+_storing = ContextVar("storing", default=False)
 
 
 def use_language(locales: str | None) -> None:
@@ -51,9 +54,24 @@ def _catalogue(code: str) -> dict[str, str]:
     return {} if code == "en" else read_catalogue(CATALOGUES / f"{code}.po")
 
 
+@contextlib.contextmanager
+def in_english() -> Iterator[None]:
+    """For text that is stored, and shown later through `translation`. Other threads go on."""
+    token = _storing.set(True)
+    try:
+        yield
+    finally:
+        _storing.reset(token)
+
+
+def translation(english: str) -> str:
+    """Text that the catalogue does not know stays as it is."""
+    return english if _storing.get() else _catalogue(language()).get(english, english)
+
+
 def tr(template: str, **values: object) -> str:
     """Translate a template, then fill its {fields}."""
-    translated = _catalogue(language()).get(template, template)
+    translated = translation(template)
     return translated.format(**values) if values else translated
 
 

@@ -24,7 +24,7 @@ _MENU = "&Trigpoint"
 
 class Plugin:
     def __init__(self, iface: QgisInterface) -> None:
-        use_language(QgsApplication.locale())
+        use_language(QgsApplication.instance().translation() or QgsApplication.locale())
         self.iface = iface
         self.actions: dict[str, QAction] = {}
         self._provider: Provider | None = None

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
+    QgsRuleBasedRenderer,
     QgsVectorLayer,
 )
 
@@ -24,7 +25,7 @@ from ..core.formats.project import TABLES, check_version, project_tables
 from ..core.formats.reading import read_network
 from ..core.formats.table import Table
 from ..core.network import Network
-from ..core.text import tr
+from ..core.text import tr, translation
 from .layer_io import crs_of, layer_options, plain, point_of
 
 Row = dict[str, Any]
@@ -41,6 +42,17 @@ def _location(layer: QgsMapLayer) -> tuple[str, str]:
 
 def _table(path: str, name: str, title: str = "") -> QgsVectorLayer:
     return QgsVectorLayer(f"{path}|layername={name}", title or name, "ogr", layer_options())
+
+
+def _translate_legend(layer: QgsVectorLayer) -> None:
+    """A project stores its styles in English, so that it is the same file in every language."""
+    if isinstance(layer.renderer(), QgsRuleBasedRenderer):
+        renderer = layer.renderer().clone()
+        rules = [r for r in renderer.rootRule().children() if translation(r.label()) != r.label()]
+        for rule in rules:
+            rule.setLabel(translation(rule.label()))
+        if rules:
+            layer.setRenderer(renderer)
 
 
 def project_path(layer: QgsMapLayer) -> str | None:
@@ -104,6 +116,7 @@ class Project:
         self.blank = self._blank()
         for layer in layers[:2]:
             layer.setCrs(self.crs)
+            _translate_legend(layer)
 
     def _blank(self) -> Network:
         """A network with the project's CRS and settings, and nothing in it."""

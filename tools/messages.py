@@ -110,9 +110,9 @@ def bypasses(root: Path = ROOT) -> Iterator[str]:
             shown = [word.value for word in call.keywords if word.arg in ("help", "description")]
             if _SHOWING.fullmatch(name) or ast.unparse(call.func).endswith("warnings.append"):
                 shown += call.args[:1]
-            for text in (text for argument in shown for text in _literals(argument)):
-                if _WORD.search(_NAMES.sub("", text)):
-                    yield f"{place}: {text!r} bypasses tr"
+            text = "…".join(text for argument in shown for text in _literals(argument))
+            if _WORD.search(_NAMES.sub("", text)):
+                yield f"{place}: {text!r} bypasses tr"
 
 
 def _kept(text: str) -> tuple[object, ...]:

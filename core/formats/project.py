@@ -18,7 +18,7 @@ from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, AT_ONE_POINT, LABEL
 from ..network import Network
 from ..output import Outputs, PathLike
 from ..styles.catalogue import style
-from ..text import tr
+from ..text import in_english, tr
 from ..units import ANGLE_UNITS, ARCSECOND, LENGTH_UNITS
 from . import geopackage
 from .geopackage import LINE, POINT, well_known_binary
@@ -53,7 +53,9 @@ def write_project(network: Network, path: PathLike) -> None:
             ("points", point_rows(network), "POINT"),
             ("observations", observation_rows(network), "LINESTRING"),
         ):
-            writer.table(name, TABLES[name], rows, geometry, style(name))
+            with in_english():
+                qml = style(name)
+            writer.table(name, TABLES[name], rows, geometry, qml)
         writer.table("correlations", TABLES["correlations"], correlation_rows(network))
 
 

@@ -60,6 +60,18 @@ def query(path, statement):
         return database.execute(statement).fetchall()
 
 
+@pytest.mark.parametrize(
+    ("locale", "title"), [("de_DE.UTF-8", "Netzausgleichung"), ("fr_CH.UTF-8", "Compensation")]
+)
+def test_the_language_is_that_of_qgis(run, environment, monkeypatch, tmp_path, locale, title):
+    monkeypatch.setitem(environment, "LANGUAGE", locale[:2])
+    monkeypatch.setitem(environment, "LC_ALL", locale)
+    run("adjust", *STEINHAUS, "--REPORT=@r.html")
+    report = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert f'<html lang="{locale[:2]}">' in report
+    assert title in report
+
+
 def test_import_then_adjust_gives_styled_files(run, tmp_path):
     run("import", *STEINHAUS, "--OUTPUT=@project.gpkg")
     run(
