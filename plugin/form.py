@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.errors import TrigpointError
+from ..core.text import tr
 from .messages import PROBLEM_STYLE, plain_label
 
 
@@ -27,6 +28,7 @@ class Form(QDialog):
         kinds = QDialogButtonBox.StandardButton
         self.buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
         self.ok = self.buttons.button(kinds.Ok)
+        self.buttons.button(kinds.Cancel).setText(tr("Cancel"))  # Qt may lack its translations
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
