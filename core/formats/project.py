@@ -20,7 +20,7 @@ from ..output import Outputs, PathLike
 from ..pointings import Entry, Pointings
 from ..settings import FILES
 from ..styles.catalogue import style
-from ..text import tr
+from ..text import in_english, tr
 from ..units import ANGLE_UNITS, ARCSECOND, DEGREE, LENGTH_UNITS
 from . import geopackage
 from .geopackage import LINE, POINT, well_known_binary
@@ -63,7 +63,9 @@ def write_project(network: Network, path: PathLike) -> None:
             ("points", point_rows(network), "POINT"),
             ("observations", observation_rows(network), "LINESTRING"),
         ):
-            writer.table(name, TABLES[name], rows, geometry, style(name))
+            with in_english():
+                qml = style(name)
+            writer.table(name, TABLES[name], rows, geometry, qml)
         writer.table("correlations", TABLES["correlations"], correlation_rows(network))
         writer.table("almanac", TABLES["almanac"], map(_almanac_row, network.almanac))
 

@@ -31,6 +31,8 @@ def environment(tmp_path_factory):
     return {
         **os.environ,
         **{k: str(v) for k, v in places.items()},
+        "LANGUAGE": "en",
+        "LC_ALL": "C.UTF-8",
         "QT_QPA_PLATFORM": "offscreen",
         "PATH": "/usr/bin:/bin",
     }
@@ -56,6 +58,18 @@ def run(environment, tmp_path):
 def query(path, statement):
     with sqlite3.connect(path) as database:
         return database.execute(statement).fetchall()
+
+
+@pytest.mark.parametrize(
+    ("locale", "title"), [("de_DE.UTF-8", "Netzausgleichung"), ("fr_CH.UTF-8", "Compensation")]
+)
+def test_the_language_is_that_of_qgis(run, environment, monkeypatch, tmp_path, locale, title):
+    monkeypatch.setitem(environment, "LANGUAGE", locale[:2])
+    monkeypatch.setitem(environment, "LC_ALL", locale)
+    run("adjust", *STEINHAUS, "--REPORT=@r.html")
+    report = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert f'<html lang="{locale[:2]}">' in report
+    assert title in report
 
 
 def test_import_then_adjust_gives_styled_files(run, tmp_path):
