@@ -10,6 +10,7 @@ from ..core.errors import TrigpointError
 from ..core.text import tr
 from . import map_tools, messages
 from .icons import icon
+from .printing.command import print_report
 
 if TYPE_CHECKING:
     from .workbench import Workbench
@@ -60,6 +61,7 @@ class Commands:
         add("resect", "resection", tr("Resection from the selected points…"), bench.resect)
         add("settings", "mActionOptions", tr("Settings…"), bench.change_settings)
         add("export", "mActionSharingExport", tr("Export the result…"), bench.export)
+        add("report", "mActionSaveAsPDF", tr("Print report…"), lambda: print_report(bench))
         self.update()
 
     def _add(self, name: str, picture: str, text: str, act: Callable[[], None]) -> QAction:

@@ -16,7 +16,7 @@ from .terminal import listing_lines
 from .wording import setting_facts
 
 
-def _listings(result: DeflectionResult) -> list[Listing]:
+def deflection_listings(result: DeflectionResult, most: int = 30_000) -> list[Listing]:
     table = result.tables["stations"]
     blank = np.full(count_rows(table), np.nan)
 
@@ -54,7 +54,7 @@ def _listings(result: DeflectionResult) -> list[Listing]:
                 "N [m]": fixed(rows.get("geoid_height", none), 3),
             }
             listings.append(Listing(title, columns))
-    geocentric = geodetic_listing(result, 30_000)
+    geocentric = geodetic_listing(result, most)
     geocentric.title = tr(
         "Geocentric coordinates on {ellipsoid}", ellipsoid=result.settings["geocentric_ellipsoid"]
     )
@@ -63,7 +63,7 @@ def _listings(result: DeflectionResult) -> list[Listing]:
 
 def summary_text(result: DeflectionResult) -> str:
     lines = [tr("CRS: {crs}", crs=result.settings["crs"])]
-    for listing in _listings(result):
+    for listing in deflection_listings(result):
         lines += listing_lines(listing)
     return printable("\n".join(lines))
 
@@ -111,7 +111,7 @@ def report_pieces(result: DeflectionResult) -> Iterator[str]:
         page.warnings(result.warnings),
         _plot(result),
         page.paragraph(note),
-        *map(page.table, _listings(result)),
+        *map(page.table, deflection_listings(result)),
         page.facts(tr("Settings"), setting_facts(result)),
     ]
     return page.page(tr("Deflections of the vertical"), sections)

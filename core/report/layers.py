@@ -64,8 +64,8 @@ def deflection_layers(result: DeflectionResult, scale: float | None = None) -> l
     ]
 
 
-def write_layers(result: Result, path: Path) -> None:
-    layers = (
+def write_layers(result: Result, path: Path, layers: list[Layer] | None = None) -> None:
+    layers = layers or (
         deflection_layers(result)
         if isinstance(result, DeflectionResult)
         else adjustment_layers(result)

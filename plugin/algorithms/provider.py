@@ -9,6 +9,7 @@ from ..icons import icon
 from .adjust import Adjust
 from .deflections import Deflections
 from .import_project import Import
+from .report import Report
 from .resection import Resection
 
 
@@ -23,5 +24,5 @@ class Provider(QgsProcessingProvider):
         return icon("trigpoint")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Import, Adjust, Resection, Deflections):
+        for algorithm in (Import, Adjust, Resection, Deflections, Report):
             self.addAlgorithm(algorithm())

@@ -1,0 +1,1 @@
+"""The report as a QGIS print layout, and as PDF."""

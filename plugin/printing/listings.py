@@ -1,0 +1,96 @@
+"""The report's tables, in their order and with every row."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.report import presentation
+from ...core.report.deflection_report import deflection_listings
+from ...core.report.presentation import Listing, angles, fixed, words
+from ...core.report.wording import Facts, setting_facts, summary_facts
+from ...core.result import DeflectionResult, Result, count_rows
+from ...core.text import place, tr
+
+_ALL = sys.maxsize
+
+
+def facts(result: Result) -> list[Listing]:
+    settings = result.settings
+    if isinstance(result, DeflectionResult):
+        summary = [
+            (tr("CRS"), settings["crs"]),
+            (tr("Ellipsoid"), settings["ellipsoid"]),
+            (tr("Stations"), str(result.summary["stations"])),
+        ]
+    else:
+        summary = summary_facts(result)
+    units = tr(
+        "coordinates: {coordinates}; heights and distances: metre; angles: {angles}",
+        coordinates=settings["coordinate_unit"],
+        angles="gon" if result.network.angle_unit == "gon" else tr("degree"),
+    )
+    program = f"Trigpoint {settings['version']}"
+    sources = [(tr("Input"), place(name)) for name in dict.fromkeys(result.network.files)]
+    if settings["geoid"]:
+        sources.append((tr("Geoid grid"), settings["geoid"]))
+    chosen = [pair for pair in setting_facts(result) if pair[0] not in ("files", "version")]
+    return [
+        _pairs(tr("Summary"), [*summary, (tr("Units"), units), (tr("Version"), program)]),
+        _pairs(tr("Data sources"), sources),
+        _pairs(tr("Settings"), chosen),
+    ]
+
+
+def _pairs(title: str, pairs: Facts) -> Listing:
+    columns = {"name": [name for name, _ in pairs], "value": [value for _, value in pairs]}
+    return Listing(title, columns, 2)
+
+
+def tables(adjusted: Result | None, deflected: DeflectionResult | None) -> list[Listing]:
+    found = []
+    if adjusted:
+        note = tr(
+            "a and b are the semi-axes of the standard ellipse, and θ is the bearing of a from "
+            "north. Multiply them by {factor:.2f} for {percent:g} % confidence.",
+            factor=adjusted.summary["ellipse_factor"],
+            percent=100 * adjusted.summary["confidence"],
+        )
+        found.append(replace(presentation.point_listing(adjusted, _ALL), note=note))
+        found.append(presentation.left_out_listing(adjusted, _ALL))
+        note = tr(
+            "σ is the stated standard deviation, v the residual (adjusted minus observed), r the "
+            "redundancy number and w the normalised residual."
+        )
+        residuals = presentation.observation_listing(adjusted, _ALL, brief=True)
+        found.append(replace(residuals, title=tr("Observations and residuals"), note=note))
+        found.append(presentation.unused_listing(adjusted, _ALL))
+    if deflected:
+        found += [*deflection_listings(deflected, _ALL), _latitudes(deflected)]
+    elif adjusted:
+        if count_rows(adjusted.tables.get("stations", {})):
+            found.append(presentation.station_listing(adjusted, _ALL))
+            found.append(presentation.azimuth_listing(adjusted))
+        if adjusted.network.chart:
+            found.append(presentation.geodetic_listing(adjusted, _ALL))
+    return [listing for listing in found if len(listing.columns) > 1]
+
+
+def _latitudes(result: DeflectionResult) -> Listing:
+    """Where the plumb line, the ellipsoid's normal and the radius point at each station."""
+    table = result.tables["stations"]
+    at = np.searchsorted(result.index["points"], result.index["stations"])
+    astronomic, geocentric = table["latitude"], table["geocentric.latitude"]
+    geodetic = result.tables["points"]["latitude"][at]
+    columns = {
+        tr("Station"): words(table["id"]),
+        tr("Astronomic Φ"): angles(astronomic, "deg"),
+        tr("Geodetic φ"): angles(geodetic, "deg"),
+        tr("Geocentric ψ"): angles(geocentric, "deg"),
+        "Φ − φ [″]": fixed(astronomic - geodetic, 2, 3600),
+        "φ − ψ [″]": fixed(geodetic - geocentric, 2, 3600),
+        "Φ − ψ [″]": fixed(astronomic - geocentric, 2, 3600),
+    }
+    return Listing(tr("Astronomic, geodetic and geocentric latitude"), columns)

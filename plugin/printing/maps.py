@@ -1,0 +1,184 @@
+"""Sets a map on a page, with its grid, north arrow, scale bar and legend."""
+
+from __future__ import annotations
+
+import base64
+import math
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemMapGrid,
+    QgsLayoutItemPicture,
+    QgsLayoutItemScaleBar,
+    QgsLayoutMeasurement,
+    QgsLegendStyle,
+    QgsRectangle,
+    QgsUnitTypes,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...core.report.shapes import round_number
+from ...core.text import tr
+from .content import Map
+from .lettering import Lettering
+from .pages import GAP, LEFT, WIDTH, Pages
+
+_BORDER = 6.0  # for the grid's numbers
+_MAP_WIDTH, _MAP_HEIGHT = WIDTH - 2 * _BORDER, 184.0
+_CLEAR = 13.0  # between the outermost feature and the frame, for its label
+_LEGEND_HEIGHT = 46.0
+_CROWD = 60  # points; with more, their symbols and names are made smaller
+_LABEL_SHARE = 0.8  # of the size that names have on the screen
+_ARROW = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40" width="40" height="40">'
+    '<g stroke="#1c2530" stroke-linejoin="round"><path d="M20 13 26 38 20 33 14 38z" fill="#fff"/>'
+    '<path d="M20 13 26 38 20 33z" fill="#1c2530"/>'
+    '<path d="M17 10V2l6 8V2" fill="none" stroke-width="1.3"/></g></svg>'
+)
+
+
+def add_map(pages: Pages, content: Map, layers: list[QgsVectorLayer]) -> None:
+    pages.need(_MAP_HEIGHT + _LEGEND_HEIGHT + 35)
+    pages.write(content.title, pages.heading)
+    pages.write(content.caption, pages.small)
+    own = layers[0].crs()
+    _size_for_paper(layers[0])
+    item = QgsLayoutItemMap(pages.layout)
+    item.setId(content.title)
+    pages.layout.addLayoutItem(item)
+    pages.put(item, LEFT + _BORDER, pages.y + _BORDER, _MAP_WIDTH, _MAP_HEIGHT)
+    item.setCrs(QgsCoordinateReferenceSystem.fromWkt(content.view) if content.view else own)
+    item.setLayers(layers)
+    item.setKeepLayerSet(True)
+    item.setFrameEnabled(True)
+    item.setFrameStrokeWidth(QgsLayoutMeasurement(0.25))
+    item.zoomToExtent(_extent(item, layers, bool(content.view)))
+    _add_grid(item, own, bool(content.view))
+    pages.y += _MAP_HEIGHT + 2 * _BORDER + GAP
+    _add_legend(pages, item, layers)
+    _add_north_arrow(pages, item, own.isValid())
+    _add_scale_bar(pages, item, own)
+    pages.y += _LEGEND_HEIGHT + GAP
+
+
+def _size_for_paper(points: QgsVectorLayer) -> None:
+    factor = max(math.sqrt(_CROWD / max(points.featureCount(), _CROWD)), 0.35)
+    for rule in points.renderer().rootRule().children():
+        rule.symbol().setSize(factor * rule.symbol().size())
+        for part in rule.symbol().symbolLayers():
+            part.setStrokeWidth(factor * part.strokeWidth())
+    labels = points.labeling().settings()
+    text = labels.format()
+    text.setSize(max(factor * _LABEL_SHARE * text.size(), 5.5))
+    text.buffer().setSize(0.4)
+    labels.setFormat(text)
+    labels.dist *= factor
+    points.labeling().setSettings(labels)
+
+
+def _extent(item: QgsLayoutItemMap, layers: list[QgsVectorLayer], projected: bool) -> QgsRectangle:
+    """All features, and a clear strip around them."""
+    xs, ys = [], []
+    for layer in layers:
+        transform = QgsCoordinateTransform(layer.crs(), item.crs(), item.layout().project())
+        for feature in layer.getFeatures():
+            geometry = feature.geometry()
+            if not geometry.isEmpty():
+                if projected:
+                    geometry.transform(transform)
+                box = geometry.boundingBox()
+                xs += [box.xMinimum(), box.xMaximum()]
+                ys += [box.yMinimum(), box.yMaximum()]
+    per_millimetre = max(
+        (max(xs) - min(xs)) / (_MAP_WIDTH - 2 * _CLEAR),
+        (max(ys) - min(ys)) / (_MAP_HEIGHT - 2 * _CLEAR),
+    )
+    x, y = (min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2
+    dx, dy = (side * (per_millimetre or 1.0) / 2 for side in (_MAP_WIDTH, _MAP_HEIGHT))
+    return QgsRectangle(x - dx, y - dy, x + dx, y + dy)
+
+
+def _add_grid(item: QgsLayoutItemMap, crs: QgsCoordinateReferenceSystem, projected: bool) -> None:
+    grid, extent = QgsLayoutItemMapGrid(tr("Grid"), item), item.extent()
+    if projected:
+        grid.setCrs(crs)
+        transform = QgsCoordinateTransform(item.crs(), crs, item.layout().project())
+        extent = transform.transformBoundingBox(extent)
+    step = round_number(min(extent.width(), extent.height()) / 3)
+    grid.setIntervalX(round_number(extent.width() / 3) if crs.isGeographic() else step)
+    grid.setIntervalY(step)
+    grid.setGridLineColor(QColor("#c5ccd3"))
+    grid.setGridLineWidth(0.1)
+    grid.setAnnotationEnabled(True)
+    grid.setAnnotationPrecision(max(0, -math.floor(math.log10(step))))
+    grid.setAnnotationTextFormat(Lettering(7).format)
+    grid.setRotatedAnnotationsEnabled(True)  # without it the margin has no effect
+    grid.setRotatedAnnotationsMarginToCorner(6)
+    sides, shown = QgsLayoutItemMapGrid.BorderSide, QgsLayoutItemMapGrid.DisplayMode
+    for side in (sides.Left, sides.Right):
+        grid.setAnnotationDirection(QgsLayoutItemMapGrid.AnnotationDirection.Vertical, side)
+    if crs.isGeographic():
+        for side in (sides.Left, sides.Right, sides.Top, sides.Bottom):
+            upright = side in (sides.Left, sides.Right)
+            grid.setAnnotationDisplay(shown.LatitudeOnly if upright else shown.LongitudeOnly, side)
+    item.grids().addGrid(grid)
+    item.updateBoundingRect()
+
+
+def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: list[QgsVectorLayer]) -> None:
+    legend = QgsLayoutItemLegend(pages.layout)
+    legend.setAutoUpdateModel(False)
+    root = legend.model().rootGroup()
+    root.removeAllChildren()
+    for layer in layers:
+        if layer.featureCount():
+            root.addLayer(layer).setCustomProperty("legend/title-style", "subgroup")
+    legend.setLinkedMap(item)
+    legend.setLegendFilterByMapEnabled(True)
+    legend.setColumnCount(2)
+    legend.setBoxSpace(0)
+    legend.setColumnSpace(6)
+    legend.setSymbolHeight(3)
+    legend.setBackgroundEnabled(False)
+    Lettering(7.5, bold=True).apply(legend.rstyle(QgsLegendStyle.Style.Subgroup))
+    pages.small.apply(legend.rstyle(QgsLegendStyle.Style.SymbolLabel))
+    legend.setStyleMargin(QgsLegendStyle.Style.Symbol, QgsLegendStyle.Side.Top, 1.2)
+    pages.layout.addLayoutItem(legend)
+    pages.put(legend, LEFT + _BORDER, pages.y, 105, _LEGEND_HEIGHT)
+
+
+def _add_north_arrow(pages: Pages, item: QgsLayoutItemMap, true_north: bool) -> None:
+    arrow = QgsLayoutItemPicture(pages.layout)
+    arrow.setId(tr("North arrow"))
+    embedded = "base64:" + base64.b64encode(_ARROW.encode()).decode()
+    arrow.setPicturePath(embedded, QgsLayoutItemPicture.Format.FormatSVG)
+    pages.layout.addLayoutItem(arrow)
+    pages.put(arrow, LEFT + WIDTH - _BORDER - 18, pages.y + 14, 18, 18)
+    arrow.setLinkedMap(item)
+    if true_north:
+        arrow.setNorthMode(QgsLayoutItemPicture.NorthMode.TrueNorth)
+
+
+def _add_scale_bar(pages: Pages, item: QgsLayoutItemMap, crs: QgsCoordinateReferenceSystem) -> None:
+    units = QgsUnitTypes.DistanceUnit
+    to_metres = QgsUnitTypes.fromUnitToUnitFactor(item.crs().mapUnits(), units.DistanceMeters)
+    segment = round_number(item.extent().width() * (to_metres if crs.isValid() else 1) / 8)
+    bar = QgsLayoutItemScaleBar(pages.layout)
+    bar.setLinkedMap(item)
+    bar.setUnits(units.DistanceMeters if crs.isValid() else units.DistanceUnknownUnit)
+    bar.setMapUnitsPerScaleBarUnit(1000 if segment >= 1000 else 1)
+    bar.setUnitLabel("km" if segment >= 1000 else "m")
+    bar.setNumberOfSegmentsLeft(0)
+    bar.setNumberOfSegments(2)
+    bar.setUnitsPerSegment(segment)
+    bar.setHeight(1.5)
+    bar.setLabelBarSpace(1.2)
+    bar.setTextFormat(pages.small.format)
+    pages.layout.addLayoutItem(bar)
+    bar.resizeToMinimumWidth()
+    width = bar.rect().width()
+    pages.put(bar, LEFT + WIDTH - _BORDER - width, pages.y, width, 9)

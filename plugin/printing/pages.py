@@ -1,0 +1,73 @@
+"""Fills a layout's A4 pages from top to bottom. Lengths are millimetres."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsLayoutItem,
+    QgsLayoutItemLabel,
+    QgsLayoutItemPage,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsPrintLayout,
+)
+from qgis.PyQt.QtCore import Qt
+
+from ...core.text import tr
+from .lettering import Lettering, literal
+
+LEFT, TOP, WIDTH, BOTTOM = 18.0, 15.0, 180.0, 279.0
+GAP = 2.0
+
+
+class Pages:
+    def __init__(self, layout: QgsPrintLayout, footer: str) -> None:
+        self.layout, self._footer = layout, footer
+        self.body, self.small = Lettering(9), Lettering(7.5)
+        self.heading = Lettering(12, bold=True)
+        self.page, self.y = -1, TOP
+        self.turn()
+
+    @property
+    def room(self) -> float:
+        return BOTTOM - self.y
+
+    def turn(self) -> None:
+        page = QgsLayoutItemPage(self.layout)
+        page.setPageSize("A4")
+        self.layout.pageCollection().addPage(page)
+        self.page, self.y = self.page + 1, TOP
+        number = tr(
+            "Page {page} of {count}", page="[% @layout_page %]", count="[% @layout_numpages %]"
+        )
+        half, y = WIDTH / 2, BOTTOM + 4
+        self.put(self._label(literal(self._footer), self.small), LEFT, y, half, 5)
+        label = self._label(number, self.small)
+        label.setHAlign(Qt.AlignmentFlag.AlignRight)
+        self.put(label, LEFT + half, y, half, 5)
+
+    def need(self, height: float) -> None:
+        if height > self.room and self.y > TOP:
+            self.turn()
+
+    def put(self, item: QgsLayoutItem, x: float, y: float, width: float, height: float) -> None:
+        item.attemptResize(QgsLayoutSize(width, height))
+        item.attemptMove(QgsLayoutPoint(x, y), page=self.page)
+
+    def write(self, text: str, lettering: Lettering) -> None:
+        lines = lettering.wrap(text, WIDTH) if text else []
+        while lines:
+            self.need(lettering.line_height)
+            count = max(int(self.room / lettering.line_height), 1)
+            here, lines = lines[:count], lines[count:]
+            height = len(here) * lettering.line_height
+            label = self._label(literal("\n".join(here)), lettering)
+            self.put(label, LEFT, self.y, WIDTH, height + 1)
+            self.y += height + GAP
+
+    def _label(self, text: str, lettering: Lettering) -> QgsLayoutItemLabel:
+        label = QgsLayoutItemLabel(self.layout)
+        label.setText(text)
+        label.setHAlign(Qt.AlignmentFlag.AlignLeft)
+        lettering.apply(label)
+        self.layout.addLayoutItem(label)
+        return label

@@ -1,0 +1,136 @@
+"""Sets a listing as tables, over as many pages as it needs.
+
+Each page has a table of its own. QGIS measures a table's every row again for each of its frames,
+so one table over many pages takes a time that grows with the square of its length.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qgis.core import QgsLayoutFrame, QgsLayoutItemManualTable, QgsTableCell
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QColor
+
+from ...core.report.presentation import Listing
+from ...core.text import tr
+from .lettering import Lettering
+from .pages import GAP, LEFT, WIDTH, Pages
+
+_SIZES = (7.5, 7.0, 6.5, 6.0)  # points; the first at which the table fits is taken
+_MARGIN, _RULE = 0.6, 0.1
+_GUTTER, _MOST_EXTRA = 1.2, 14.0  # the least and the most that a column is widened by
+_MOST_LINES = 50  # of one row; a longer one goes on in the next
+_SHADES = {"heading": "#e4e8ec", "suspect": "#ffe3bd", "rejected": "#f9d0d0"}
+
+
+@dataclass
+class _Row:
+    cells: list[str]
+    height: float
+    mark: str
+
+
+class _Grid:
+    """A listing with its text broken into lines that fit the page."""
+
+    def __init__(self, listing: Listing, headed: bool) -> None:
+        self.text_columns = listing.text_columns
+        room = WIDTH - len(listing.columns) * (2 * _MARGIN + _RULE + _GUTTER) - _RULE
+        for size in _SIZES if headed else _SIZES[:1]:
+            self.plain, self.bold = Lettering(size), Lettering(size, bold=True)
+            needed = [
+                max(*map(self.plain.width, set(cells)), *map(self.bold.width, heading.split()))
+                for heading, cells in listing.columns.items()
+            ]
+            if sum(needed) <= room:
+                break
+        unbroken = [
+            max(width, self.bold.width(heading)) for width, heading in zip(needed, listing.columns)
+        ]
+        self.widths = unbroken if sum(unbroken) <= room else _narrowed(needed, room)
+        self.spare = max(room - sum(self.widths), 0.0)
+        self.heading = self._rows(tuple(listing.columns), "heading") if headed else []
+        marks = listing.marks or [""] * len(listing.rows)
+        self.rows = [row for pair in zip(listing.rows, marks) for row in self._rows(*pair)]
+
+    def _rows(self, cells: tuple[str, ...], mark: str) -> list[_Row]:
+        lettering = self.bold if mark == "heading" else self.plain
+        wrapped = [
+            [cell]
+            if cell.isprintable() and lettering.width(cell) <= width
+            else lettering.wrap(cell, width)
+            for cell, width in zip(cells, self.widths)
+        ]
+        rows = []
+        for start in range(0, max(map(len, wrapped)), _MOST_LINES):
+            part = [lines[start : start + _MOST_LINES] for lines in wrapped]
+            height = max(map(len, part)) * lettering.line_height
+            rows.append(_Row(["\n".join(lines) for lines in part], height, mark))
+        return rows
+
+    def cells(self, row: _Row) -> list[QgsTableCell]:
+        cells = [QgsTableCell(text) for text in row.cells]
+        for cell in cells[self.text_columns :]:
+            cell.setHorizontalAlignment(Qt.AlignmentFlag.AlignRight)
+        for cell in cells if row.mark else ():
+            cell.setBackgroundColor(QColor(_SHADES[row.mark]))
+            if row.mark == "heading":
+                cell.setTextFormat(self.bold.format)
+        return cells
+
+
+def _narrowed(widths: list[float], room: float) -> list[float]:
+    """The widest columns give way, all to one width."""
+    limit = room
+    for done, width in enumerate(sorted(widths)):
+        limit = room / (len(widths) - done)
+        if width > limit:
+            break
+        room -= width
+    return [min(width, limit) for width in widths]
+
+
+def _height(rows: list[_Row]) -> float:
+    return sum(row.height + 2 * _MARGIN + _RULE for row in rows)
+
+
+def add_table(pages: Pages, listing: Listing, headed: bool = True) -> None:
+    """Without `headed` it is a list of names and values."""
+    grid = _Grid(listing, headed)
+    if headed:
+        extra = _GUTTER + min(grid.spare / len(grid.widths), _MOST_EXTRA)
+        widths = [width + extra for width in grid.widths]
+    else:
+        widths = [grid.widths[0] + _GUTTER, grid.widths[1] + _GUTTER + grid.spare]
+    pages.need(20 + _height([*grid.heading, *grid.rows[:3]]))
+    pages.write(listing.title, pages.heading)
+    pages.write(listing.note, pages.small)
+    rows, height = list(grid.heading), _height(grid.heading)
+    for row in grid.rows:
+        if height + _height([row]) + 1 > pages.room:
+            _place(pages, grid, rows, widths)
+            pages.turn()
+            pages.write(tr("{title} (continued)", title=listing.title), pages.body)
+            rows, height = list(grid.heading), _height(grid.heading)
+        rows.append(row)
+        height += _height([row])
+    _place(pages, grid, rows, widths)
+
+
+def _place(pages: Pages, grid: _Grid, rows: list[_Row], widths: list[float]) -> None:
+    if len(rows) == len(grid.heading):
+        return
+    table = QgsLayoutItemManualTable.create(pages.layout)
+    pages.layout.addMultiFrame(table)
+    table.setContentTextFormat(grid.plain.format)
+    table.setCellMargin(_MARGIN)
+    table.setGridStrokeWidth(_RULE)
+    table.setGridColor(QColor("#c5ccd3"))
+    table.setRowHeights([row.height for row in rows])
+    table.setColumnWidths(widths)
+    table.setTableContents([grid.cells(row) for row in rows])
+    frame, height = QgsLayoutFrame(pages.layout, table), _height(rows) + 1
+    pages.put(frame, LEFT, pages.y, WIDTH, height)
+    table.addFrame(frame)
+    pages.y += height + 2 * GAP
