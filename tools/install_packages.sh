@@ -2,7 +2,7 @@
 # Installs whichever of the Debian or Ubuntu packages that Trigpoint needs are missing.
 set -e
 wanted="qgis qgis-providers python3-qgis python3-numpy python3-scipy python3-pyproj
-python3-shapely python3-venv proj-data xvfb xauth fonts-dejavu-core git"
+python3-shapely python3-venv proj-data xvfb xauth fonts-dejavu-core poppler-utils git"
 
 if ! command -v dpkg-query >/dev/null; then
     echo "This is not Debian or Ubuntu. Going on as if these were installed:" $wanted

@@ -66,9 +66,8 @@ class Report(Algorithm):
         title = self.parameterAsString(values, "TITLE", context)
         sizes = [self.parameterAsDouble(values, n, context) for n in ("MAGNIFICATION", "SCALE")]
         keep = self.parameterAsBoolean(values, "KEEP_LAYOUT", context)
-        project = (
-            context.project() if keep and QgsApplication.platform() != "qgis_process" else None
-        )
+        keep = keep and QgsApplication.platform() != "qgis_process"  # it saves no project
+        project = context.project() if keep else None
         report = self.compute(lambda progress: compose(read(), progress, title, *sizes), feedback)
         for warning in report.warnings:
             feedback.pushWarning(warning)

@@ -40,13 +40,17 @@ def facts(result: Result) -> list[Listing]:
     return [
         _pairs(tr("Summary"), [*summary, (tr("Units"), units), (tr("Version"), program)]),
         _pairs(tr("Data sources"), sources),
-        _pairs(tr("Settings"), chosen),
+        _pairs(tr("Settings"), chosen, abreast=2),
     ]
 
 
-def _pairs(title: str, pairs: Facts) -> Listing:
-    columns = {"name": [name for name, _ in pairs], "value": [value for _, value in pairs]}
-    return Listing(title, columns, 2)
+def _pairs(title: str, pairs: Facts, abreast: int = 1) -> Listing:
+    pairs = [*pairs, *[("", "")] * (-len(pairs) % abreast)]
+    length, columns = len(pairs) // abreast, {}
+    for start in range(0, len(pairs), length):
+        columns[f"name{start}"] = [name for name, _ in pairs[start : start + length]]
+        columns[f"value{start}"] = [value or " " for _, value in pairs[start : start + length]]
+    return Listing(title, columns, len(columns))
 
 
 def tables(adjusted: Result | None, deflected: DeflectionResult | None) -> list[Listing]:

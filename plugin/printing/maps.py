@@ -31,7 +31,7 @@ _BORDER = 6.0  # for the grid's numbers
 _MAP_WIDTH, _MAP_HEIGHT = WIDTH - 2 * _BORDER, 184.0
 _CLEAR = 13.0  # between the outermost feature and the frame, for its label
 _LEGEND_HEIGHT = 46.0
-_CROWD = 60  # points; with more, their symbols and names are made smaller
+_CROWD = 60  # points; with more, symbols are made smaller, and labels give only the name
 _LABEL_SHARE = 0.8  # of the size that names have on the screen
 _ARROW = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40" width="40" height="40">'
@@ -47,6 +47,9 @@ def add_map(pages: Pages, content: Map, layers: list[QgsVectorLayer]) -> None:
     pages.write(content.caption, pages.small)
     own = layers[0].crs()
     _size_for_paper(layers[0])
+    for source, layer in zip(content.layers, layers):
+        if source.name == "arrows":
+            _always_label(layer)
     item = QgsLayoutItemMap(pages.layout)
     item.setId(content.title)
     pages.layout.addLayoutItem(item)
@@ -77,7 +80,18 @@ def _size_for_paper(points: QgsVectorLayer) -> None:
     text.buffer().setSize(0.4)
     labels.setFormat(text)
     labels.dist *= factor
+    if factor < 1:
+        labels.fieldName = '"id"'
     points.labeling().setSettings(labels)
+
+
+def _always_label(arrows: QgsVectorLayer) -> None:
+    """The scale arrow may be shorter than its label."""
+    labels = arrows.labeling().settings()
+    labels.displayAll = True
+    labels.lineSettings().setOverrunDistance(10)
+    labels.dist = 1.5
+    arrows.labeling().setSettings(labels)
 
 
 def _extent(item: QgsLayoutItemMap, layers: list[QgsVectorLayer], projected: bool) -> QgsRectangle:
@@ -111,7 +125,7 @@ def _add_grid(item: QgsLayoutItemMap, crs: QgsCoordinateReferenceSystem, project
     step = round_number(min(extent.width(), extent.height()) / 3)
     grid.setIntervalX(round_number(extent.width() / 3) if crs.isGeographic() else step)
     grid.setIntervalY(step)
-    grid.setGridLineColor(QColor("#c5ccd3"))
+    grid.setGridLineColor(QColor(28, 37, 48, 60))  # it is drawn over the labels
     grid.setGridLineWidth(0.1)
     grid.setAnnotationEnabled(True)
     grid.setAnnotationPrecision(max(0, -math.floor(math.log10(step))))

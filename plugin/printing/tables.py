@@ -96,13 +96,14 @@ def _height(rows: list[_Row]) -> float:
 
 
 def add_table(pages: Pages, listing: Listing, headed: bool = True) -> None:
-    """Without `headed` it is a list of names and values."""
+    """Without `headed` its columns are names and values by turns."""
     grid = _Grid(listing, headed)
     if headed:
         extra = _GUTTER + min(grid.spare / len(grid.widths), _MOST_EXTRA)
         widths = [width + extra for width in grid.widths]
     else:
-        widths = [grid.widths[0] + _GUTTER, grid.widths[1] + _GUTTER + grid.spare]
+        extra = 2 * grid.spare / len(grid.widths)
+        widths = [width + _GUTTER + at % 2 * extra for at, width in enumerate(grid.widths)]
     pages.need(20 + _height([*grid.heading, *grid.rows[:3]]))
     pages.write(listing.title, pages.heading)
     pages.write(listing.note, pages.small)

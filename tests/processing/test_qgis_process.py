@@ -1,56 +1,14 @@
 """The zip, unpacked in an empty profile and run by `qgis_process`."""
 
 import json
-import os
-import runpy
-import shutil
 import sqlite3
 import subprocess
-import zipfile
 
 import pytest
 from checkout import ROOT
 from survey import by_id
 
 STEINHAUS = [f"--INPUT={path}" for path in sorted((ROOT / "examples/steinhaus").glob("*.csv"))]
-# Debian 12's wrapper script passes an option that the program does not know.
-PROGRAM = shutil.which("qgis_process.bin") or "qgis_process"
-
-
-@pytest.fixture(scope="module")
-def environment(tmp_path_factory):
-    home = tmp_path_factory.mktemp("home")
-    profile = home / "data/QGIS/QGIS3/profiles/default"
-    with zipfile.ZipFile(
-        runpy.run_path(str(ROOT / "tools/build_zip.py"))["build"](home / "plugin.zip")
-    ) as archive:
-        archive.extractall(profile / "python/plugins")
-    (profile / "QGIS").mkdir()
-    (profile / "QGIS/QGIS3.ini").write_text("[PythonPlugins]\ntrigpoint=true\n")
-    places = {"HOME": home, "XDG_DATA_HOME": home / "data", "XDG_RUNTIME_DIR": home}
-    return {
-        **os.environ,
-        **{k: str(v) for k, v in places.items()},
-        "QT_QPA_PLATFORM": "offscreen",
-        "PATH": "/usr/bin:/bin",
-    }
-
-
-@pytest.fixture
-def run(environment, tmp_path):
-    def call(algorithm, *arguments, fails=False):
-        arguments = [argument.replace("@", f"{tmp_path}/") for argument in arguments]
-        ended = subprocess.run(
-            [PROGRAM, "run", f"trigpoint:{algorithm}", *arguments],
-            env=environment,
-            capture_output=True,
-            text=True,
-        )
-        assert bool(ended.returncode) == fails, ended.stderr
-        assert "Traceback" not in ended.stdout + ended.stderr
-        return ended.stdout + ended.stderr
-
-    return call
 
 
 def query(path, statement):
@@ -145,10 +103,11 @@ from qgis.core import QgsApplication
 application = QgsApplication([], False)
 application.initQgis()
 sys.path.append(os.environ["XDG_DATA_HOME"] + "/QGIS/QGIS3/profiles/default/python/plugins")
+before = set(sys.modules)  # QGIS 3.40 itself imports NumPy and shapely
 import trigpoint
 plugin = trigpoint.classFactory(None)
 plugin.initProcessing()
-heavy = [name for name in ("numpy", "scipy", "pyproj", "shapely") if sys.modules.get(name)]
+heavy = [name for name in ("numpy", "scipy", "pyproj", "shapely") if name in set(sys.modules) - before]
 print(heavy or "light", application.processingRegistry().algorithmById("trigpoint:adjust").canExecute(), flush=True)
 os._exit(0)
 """

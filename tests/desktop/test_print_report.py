@@ -1,0 +1,175 @@
+import re
+
+import pdf
+import processing
+import pytest
+import trigpoint
+from checkout import ROOT
+from driver import pause, press_named, wait, with_dialog
+from qgis.core import (
+    QgsLayoutExporter,
+    QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemPicture,
+    QgsProcessingException,
+    QgsProject,
+)
+from qgis.PyQt.QtWidgets import QLineEdit
+from qgis.utils import iface
+from survey import grid
+
+
+def example(name):
+    return sorted(map(str, (ROOT / "examples" / name).glob("*.csv")))
+
+
+def items(layout, kind):
+    return [item for item in layout.items() if isinstance(item, kind)]
+
+
+@pytest.fixture
+def report(tmp_path):
+    """Gives the text of the pages, and the layout if it was kept."""
+
+    def run(*files, **values):
+        values = {"INPUT": list(map(str, files)), "OUTPUT": str(tmp_path / "r.pdf"), **values}
+        outputs = processing.run("trigpoint:report", values)
+        manager = QgsProject.instance().layoutManager()
+        return pdf.pages(outputs["OUTPUT"]), manager.layoutByName(outputs["LAYOUT"])
+
+    return run
+
+
+def test_it_states_crs_units_settings_sources_and_version(report):
+    (front, network, tables), layout = report(*example("steinhaus"))
+    for text in ("EPSG:8044", "coordinates: metre", "confidence 0.95", "observations.csv"):
+        assert text in front
+    assert f"Version Trigpoint {trigpoint.core.version.version()}" in front
+    assert "times true size" in network
+    assert "2P0 new -5247.2090 7242.6170" in tables
+    assert "Page 3 of 3" in tables
+    (item,) = items(layout, QgsLayoutItemMap)
+    assert [layer.featureCount() for layer in item.layersToRender()] == [5, 2, 4]
+
+
+def test_a_south_and_west_grid_is_drawn_north_up(report, tmp_path):
+    report(*example("steinhaus"), KEEP_LAYOUT=False)
+    at = {text: (left, top) for text, left, top, *_ in pdf.words(tmp_path / "r.pdf")[1]}
+    assert at["P1"][1] < at["P2"][1] < at["2P0"][1]
+    assert at["1P0"][0] < at["2P0"][0]
+    assert not QgsProject.instance().mapLayers()
+    assert [path.name for path in tmp_path.iterdir()] == ["r.pdf"]
+
+
+@pytest.mark.parametrize(("crs", "north"), [("EPSG:25832", 0.8), ("EPSG:4258", 0)])
+def test_the_deflection_map(report, crs, north):
+    pages, layout = report(ROOT / "examples/deflections/points.csv", CRS=crs, SCALE=50)
+    assert "10″" in pages[1]  # the scale arrow, which is shorter than its label
+    assert "Confidence ellipse" in pages[1]
+    (item,) = items(layout, QgsLayoutItemMap)
+    assert item.grid().annotationEnabled()
+    assert items(layout, QgsLayoutItemLegend)[0].linkedMap() is item
+    # The stations lie 1.04° west of the zone's meridian, at 46.6° north.
+    (arrow,) = items(layout, QgsLayoutItemPicture)
+    assert (arrow.pictureRotation() + 180) % 360 - 180 == pytest.approx(north, abs=0.1)
+    latitudes = "".join(pages).split("geocentric latitude")[1]
+    assert re.search(r"S1 46°29.32\.93″ 46°29.35\.14″ 46°18.03\.32″ -2\.21 691\.82", latitudes)
+
+
+def test_an_adjustment_with_plumb_lines_has_both_maps(report, file):
+    points = file(
+        "p.csv",
+        "id,east,north,height,fixed,xi,eta\nA,500000,5200000,400,ENH,3,-4\n"
+        "B,501000,5200000,400,ENH,2,-5\nN,500500,5200500,400,H,,\n",
+    )
+    sights = file("o.csv", "station,target,distance\nA,N,707.43\nB,N,707.44\n")
+    pages, layout = report(points, sights, CRS="EPSG:25832")
+    maps = {item.id(): item.page() for item in items(layout, QgsLayoutItemMap)}
+    assert maps == {"Network": 1, "Deflections of the vertical": 2}
+    assert re.search(r"\n ?A 46°\S+ \S+ 3\.00 0\.50 -4\.00 0\.50 5\.00", "".join(pages))
+
+
+def test_levelling_has_no_map(report, file, tmp_path):
+    points = file("p.csv", "id,height,fixed\nA,100,H\n")
+    pages, layout = report(points, file("o.csv", "station,target,height_difference\nA,B,1.25\n"))
+    assert "B new 101.2500" in "".join(pages)
+    assert not items(layout, QgsLayoutItemMap)
+    assert not list(tmp_path.glob("*.gpkg"))
+
+
+def test_long_tables_run_on_and_lose_no_row(report, file, tmp_path):
+    survey = grid(5)
+    files = [
+        file(f"{at}.csv", "\n".join(map(",".join, [t.header, *(cells for _, cells in t.rows)])))
+        for at, t in enumerate(survey.tables())
+    ]
+    pages, _ = report(*files, KEEP_LAYOUT=False)
+    rows = re.findall(r"^ ?(?:direction|distance) ", "".join(pages), re.MULTILINE)
+    assert len(rows) == len(survey.adjust().observations) > 120
+    for page in pages[-2:]:
+        assert "Observations and residuals (continued)" in page
+        assert "Type Station Target" in page
+    assert not any(map(pdf.collisions, pdf.words(tmp_path / "r.pdf")[2:]))
+
+
+def test_a_users_text_stays_text_and_on_the_page(report, file, tmp_path):
+    title, name, long = "[% 6 * 7 %] <b>x</b> $CURRENT_DATE", "[%1+1%]<i>", "Q" * 200
+    points = file("p.csv", "id,height,fixed\nA,100,H\n")
+    sights = file("o.csv", f"station,target,height_difference\nA,{name},1\nA,{long},2\n")
+    settings = file("s.csv", "setting,value\ndescription," + "many words " * 800)
+    text = "".join(report(points, sights, settings, TITLE=title)[0])
+    assert title in text
+    assert f"{name} new 101.0000" in text
+    assert (text.count("Q"), text.count("many")) == (2 * len(long), 800)
+    assert not any(map(pdf.collisions, pdf.words(tmp_path / "r.pdf")))
+
+
+def test_an_input_is_never_replaced(report, file):
+    points = file("p.pdf", "id,height,fixed\nA,100,H\n")
+    sights = file("o.csv", "station,target,height_difference\nA,B,1.25\n")
+    with pytest.raises(QgsProcessingException, match="this is an input file"):
+        report(points, sights, OUTPUT=str(points))
+    assert points.read_text().startswith("id,height")
+    assert not QgsProject.instance().layoutManager().layouts()
+
+
+def test_a_second_report_leaves_the_first_layout_as_it_is(report):
+    first, second = (report(*example(name), TITLE="T")[1] for name in ("steinhaus", "deflections"))
+    assert (first.name(), second.name()) == ("T", "T 2")
+    counts = [items(x, QgsLayoutItemMap)[0].layers()[0].featureCount() for x in (first, second)]
+    assert counts == [5, 25]
+
+
+def test_the_button_opens_a_layout_that_can_be_saved_edited_and_exported(user, field, tmp_path):
+    def save_as(dialog):
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "mine"))
+        press_named(dialog, "Save")
+
+    user.adjust()
+    user.dock.scale.factor.setValue(7000)
+    with_dialog(lambda: user.tool("report"), save_as)
+    wait(iface.openLayoutDesigners)
+    printed = pdf.pages(tmp_path / "mine.pdf")
+    assert "7000 times true size" in printed[1]
+    assert "job.gpkg" in printed[0]
+    iface.openLayoutDesigners()[0].close()
+    pause(0.2)
+
+    project = QgsProject.instance()
+    assert project.write(str(tmp_path / "map.qgz"))
+    iface.newProject(False)
+    assert project.read(str(tmp_path / "map.qgz"))
+    pause(0.2)
+    user.settle()
+    layout = project.layoutManager().layoutByName("Network adjustment")
+    (title,) = (x for x in items(layout, QgsLayoutItemLabel) if x.text() == "Network adjustment")
+    title.setText("Parcel 17")
+    settings = QgsLayoutExporter.PdfExportSettings()
+    settings.textRenderFormat = type(settings.textRenderFormat).AlwaysText
+    QgsLayoutExporter(layout).exportToPdf(str(tmp_path / "edited.pdf"), settings)
+    edited = pdf.pages(tmp_path / "edited.pdf")
+    assert "Parcel 17" in edited[0]
+    assert "7000 times true size" in edited[1]
+    assert edited[2:] == printed[2:]
+    assert [x.featureCount() for x in items(layout, QgsLayoutItemMap)[0].layers()] == [4, 1, 10]
