@@ -28,6 +28,22 @@ test-system: $(SYSTEM)/ready
 test-qgis: $(SYSTEM)/ready zip
 	$(SYSTEM)/bin/python tools/run_qgis.py tests/desktop/run.py $(PYTEST_FLAGS)
 
+# Needs root or sudo, and about 2 GB in DEBIAN13. It is not a part of `test`.
+DEBIAN13 ?= /var/tmp/trigpoint-debian13
+.PHONY: test-debian13 test-repeated check-qt6
+test-debian13:
+	sh tools/test_debian13.sh $(DEBIAN13) $(PYTEST_FLAGS)
+
+test-repeated: $(SYSTEM)/ready zip
+	$(SYSTEM)/bin/python tools/run_qgis.py tests/desktop/run.py $(PYTEST_FLAGS) -k twenty_times
+
+QT6 ?= .venv/qt6
+check-qt6: packages
+	$(PYTHON) -m venv $(QT6)
+	$(QT6)/bin/pip install --quiet PyQt6
+	$(QT6)/bin/python tools/check_qt6.py
+	$(SYSTEM_PYTHON) tools/check_qt6.py
+
 test-newest: $(NEWEST)/ready
 	$(NEWEST)/bin/python -m pytest $(PYTEST_FLAGS) tests/core tests/packaging
 

@@ -17,7 +17,7 @@ from driver import (
     wait,
     with_dialog,
 )
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY, QgsProject
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPointXY, QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.utils import iface
@@ -227,6 +227,7 @@ def test_qgis_own_edits_are_followed_and_undone_as_one(user):
     points.changeGeometry(fid, QgsGeometry.fromPointXY(QgsPointXY(500450, 5200450)))
     assert line_ends(user, "M") == {(500450, 5200450)}
     user.select(points, [(500450, 5200450)])
+    QgsSettings().setValue("app/askToDeleteFeatures", False)  # QGIS 3.40 would ask first
     with_dialog(iface.actionDeleteSelected().trigger, lambda box: press_named(box, "Delete them"))
     assert list(map(len, state(user))) == [3, 2]
     for _ in range(3):
