@@ -28,7 +28,7 @@ test-system: $(SYSTEM)/ready
 test-qgis: $(SYSTEM)/ready zip
 	$(SYSTEM)/bin/python tools/run_qgis.py tests/desktop/run.py $(PYTEST_FLAGS)
 
-# Needs root or sudo, and about 2 GB in DEBIAN13. It is not a part of `test`.
+# Needs root or sudo, and about 2.5 GB in DEBIAN13. It is not a part of `test`.
 DEBIAN13 ?= /var/tmp/trigpoint-debian13
 .PHONY: test-debian13 test-repeated check-qt6
 test-debian13:
