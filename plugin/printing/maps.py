@@ -49,7 +49,7 @@ def add_map(pages: Pages, content: Map, layers: list[QgsVectorLayer]) -> None:
     _size_for_paper(layers[0])
     for source, layer in zip(content.layers, layers):
         if source.name == "arrows":
-            _always_label(layer)
+            _label_arrows(layer)
     item = QgsLayoutItemMap(pages.layout)
     item.setId(content.title)
     pages.layout.addLayoutItem(item)
@@ -77,20 +77,22 @@ def _size_for_paper(points: QgsVectorLayer) -> None:
     labels = points.labeling().settings()
     text = labels.format()
     text.setSize(max(factor * _LABEL_SHARE * text.size(), 5.5))
-    text.buffer().setSize(0.4)
+    text.buffer().setSize(factor * text.buffer().size())
     labels.setFormat(text)
     labels.dist *= factor
+    labels.priority = 10
     if factor < 1:
         labels.fieldName = '"id"'
     points.labeling().setSettings(labels)
 
 
-def _always_label(arrows: QgsVectorLayer) -> None:
-    """The scale arrow may be shorter than its label."""
+def _label_arrows(arrows: QgsVectorLayer) -> None:
+    """The scale arrow may be shorter than its label, and names keep off the other arrows."""
     labels = arrows.labeling().settings()
     labels.displayAll = True
     labels.lineSettings().setOverrunDistance(10)
     labels.dist = 1.5
+    labels.obstacleSettings().setFactor(2)
     arrows.labeling().setSettings(labels)
 
 
