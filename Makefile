@@ -31,7 +31,7 @@ test-qgis: $(SYSTEM)/ready zip
 # Needs root or sudo, and about 2.5 GB in DEBIAN13. It is not a part of `test`.
 DEBIAN13 ?= /var/tmp/trigpoint-debian13
 .PHONY: test-debian13 test-repeated check-qt6
-test-debian13:
+test-debian13: zip
 	sh tools/test_debian13.sh $(DEBIAN13) $(PYTEST_FLAGS)
 
 test-repeated: $(SYSTEM)/ready zip

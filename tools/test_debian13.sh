@@ -50,8 +50,7 @@ fi
 copy=$(mktemp -d "$root/tmp/trigpoint.XXXXXX")
 trap 'rm -rf "$copy"' EXIT
 mkdir "$copy/main"
-tar -C "$checkout" -c --exclude='./.*' --exclude=./build --exclude=./dist --exclude=__pycache__ . |
-    tar -C "$copy/main" -x
+tar -C "$checkout" -c --exclude='./.*' --exclude=./dist --exclude=__pycache__ . | tar -C "$copy/main" -x
 [ ! -d "$checkout/../shared" ] || cp -RL "$checkout/../shared" "$copy/shared"
 
 inside dpkg-query -W qgis python3 python3-pyqt5 python3-numpy python3-scipy python3-pyproj \
