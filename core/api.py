@@ -17,7 +17,7 @@ from .report import data_files, writing
 from .report.coordinate_lists import coordinate_pieces
 from .report.layers import write_layers
 from .result import AstroResult, DeflectionResult, Result
-from .settings import FILES, METHODS
+from .settings import METHODS
 
 
 def read(*files: Source, **options: Any) -> Network:
@@ -79,9 +79,7 @@ def write(
     gama: PathLike | None = None,
 ) -> None:
     """Write all the files that are named, or none. `csv` is a folder."""
-    with Outputs(
-        [*result.network.files, *(getattr(result.network.settings, name) for name in FILES)]
-    ) as outputs:
+    with Outputs(result.network.inputs) as outputs:
         if json:
             outputs.text(json, data_files.json_pieces(result))
         if csv:

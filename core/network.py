@@ -11,7 +11,7 @@ from .arrays import Array, Sparse
 from .axes import Axes
 from .kinds import AT_ONE_POINT, SKY, USES_HEIGHT, USES_PLAN, Kind
 from .pointings import Entry, Pointings
-from .settings import Settings
+from .settings import FILES, Settings
 from .text import place, tr
 
 if TYPE_CHECKING:
@@ -125,6 +125,15 @@ class Network:
     @property
     def on_ellipsoid(self) -> bool:
         return self.chart is not None and not self.settings.plane
+
+    @property
+    def inputs(self) -> list[str]:
+        """Every file that it depends on, none of which an output may replace."""
+        return [*self.files, *(getattr(self.settings, name) for name in FILES)]
+
+    @property
+    def has_sky(self) -> bool:
+        return bool((SKY[self.observations.kind] & self.observations.enabled).any())
 
     def on_map(self, positions: Array) -> Array:
         """(..., 2) east and north in the axes and unit that a GIS uses for the CRS."""

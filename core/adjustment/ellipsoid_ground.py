@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array, diagonal
 from ..errors import AdjustmentError, InputError
 from ..geodesy.geoid import Geoid
-from ..kinds import BASELINE, GEOCENTRIC_POSITION, SKY, Kind
+from ..kinds import BASELINE, GEOCENTRIC_POSITION, Kind
 from ..model.globe_model import GlobeModel
 from ..model.network_model import NetworkModel
 from ..network import Network, Observations
@@ -38,7 +38,7 @@ class EllipsoidGround(Ground):
         self.flattening = Flattening(network, self.chart)
         self.estimated = _estimated_deflections(network)
         self.stars: StarStations | None = None
-        if SKY[self.network.observations.kind[self.network.observations.enabled]].any():
+        if network.has_sky:
             from ..astro.in_network import StarStations  # brings in Skyfield
 
             self.stars = StarStations(self.network, self.warnings)

@@ -16,7 +16,7 @@ from ..errors import AdjustmentError, InputError
 from ..geodesy.catalogue import ellipsoid_named
 from ..geodesy.crs import Chart
 from ..geodesy.geoid import Geoid
-from ..kinds import OF_PLUMB_LINE, SKY, Kind
+from ..kinds import OF_PLUMB_LINE, Kind
 from ..network import Network
 from ..progress import Progress, silent
 from ..result import Columns, DeflectionResult, listed_by
@@ -61,9 +61,7 @@ def analyse(
         raise InputError(tr("deflections need the ellipsoid: give --crs, and not --plane"))
     figure = ellipsoid_named(ellipsoid) if ellipsoid else chart.ellipsoid
     grid = Geoid(settings.geoid, chart, settings.geoid_crs) if settings.geoid else None
-    if SKY[network.observations.kind[network.observations.enabled]].any() and not needs_adjusting(
-        network
-    ):
+    if network.has_sky and not needs_adjusting(network):
         from ..astro.solving import solve_stations  # brings in Skyfield
 
         stars = solve_stations(network, progress=progress)

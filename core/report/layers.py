@@ -103,8 +103,8 @@ def layers_of(result: Result) -> list[Layer]:
     return adjustment_layers(result)
 
 
-def write_layers(result: Result, path: Path) -> None:
-    layers = layers_of(result)
+def write_layers(result: Result, path: Path, layers: list[Layer] | None = None) -> None:
+    layers = layers or layers_of(result)
     types = {"f": "REAL", "i": "INTEGER", "b": "BOOLEAN", "O": "TEXT"}
     with geopackage.creating(path, result.network.chart) as writer:
         for layer in layers:

@@ -10,6 +10,7 @@ from .adjust import Adjust
 from .astro import Astro
 from .deflections import Deflections
 from .import_project import Import
+from .report import Report
 from .resection import Resection
 
 
@@ -24,5 +25,5 @@ class Provider(QgsProcessingProvider):
         return icon("trigpoint")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Import, Adjust, Resection, Astro, Deflections):
+        for algorithm in (Import, Adjust, Resection, Astro, Deflections, Report):
             self.addAlgorithm(algorithm())
