@@ -8,6 +8,7 @@ from .errors import InputError
 from .output import Outputs, PathLike
 from .text import tr
 
+COMPLETE = "mountain"  # it shows everything, so QGIS prints its report as well
 _FOLDER = Path(__file__).parents[1] / "examples"
 
 

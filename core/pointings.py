@@ -34,6 +34,10 @@ class Pointings:
     def take(self, rows: Array) -> Pointings:
         return Pointings(*(getattr(self, column.name)[rows] for column in fields(self)))
 
+    def alike(self, row: int) -> Array:
+        """Those to the same body at the same moment. A project stores each angle on its own."""
+        return (self.body == self.body[row]) & (self.moment == self.moment[row])
+
     @property
     def moment(self) -> Array:
         """In seconds, for differences."""

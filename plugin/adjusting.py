@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Callable
 
 import numpy as np
 from qgis.core import QgsGeometry
@@ -14,7 +15,7 @@ from ..core.formats.geopackage import LINE, POINT, well_known_binary
 from ..core.formats.project import project_tables
 from ..core.progress import Progress
 from ..core.report import shapes
-from ..core.report.layers import adjustment_layers
+from ..core.report.layers import adjustment_layers, deflection_layers
 from ..core.result import Result
 from ..core.text import tr
 from . import map_view, messages
@@ -77,7 +78,7 @@ class Adjusting:
         if self.result and not self.stale and (self.result.network.observations.line < 0).any():
             self.start()
 
-    def start(self) -> None:
+    def start(self, then: Callable[[], None] = lambda: None) -> None:
         project = self._bench.project
         try:
             rows = project.snapshot()
@@ -95,11 +96,17 @@ class Adjusting:
             progress(tr("Drawing"))
             factor = chosen or shapes.magnification(result)
             drawn = [Drawn.of(layer, result) for layer in adjustment_layers(result, factor)]
+            if network.has_sky:
+                with contextlib.suppress(TrigpointError):  # the adjustment has said what is amiss
+                    plumb = api.deflections(network, progress=progress)
+                    drawn += [Drawn.of(layer, plumb) for layer in deflection_layers(plumb)]
             return _Outcome(result, drawn, Listings.of(result), factor, revision)
 
-        self._bench.run(
-            tr("Adjusting {project}", project=project.name), work, self._show, self._fail
-        )
+        def show(outcome: _Outcome) -> None:
+            self._show(outcome)
+            then()
+
+        self._bench.run(tr("Adjusting {project}", project=project.name), work, show, self._fail)
 
     def _fail(self, error: TrigpointError) -> None:
         self._dock.show_failure(str(error))
@@ -118,7 +125,7 @@ class Adjusting:
         placed = bench.results.layer("adjusted_points")
         if first and bench.may_zoom and placed is not None:
             map_view.turn_north_up(bench.iface, outcome.result.network, placed)
-            map_view.zoom_to(bench.iface.mapCanvas(), placed)
+            map_view.zoom_to(bench.iface.mapCanvas(), placed, bench.results.layer("arrows"))
 
     def _rescale(self, factor: float) -> None:
         bench, self._magnification = self._bench, factor

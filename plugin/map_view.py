@@ -29,8 +29,12 @@ def turn_north_up(iface: QgisInterface, network: Network, layer: QgsVectorLayer)
         project.setCrs(QgsCoordinateReferenceSystem.fromWkt(wkt))
 
 
-def zoom_to(canvas: QgsMapCanvas, layer: QgsVectorLayer) -> None:
+def zoom_to(
+    canvas: QgsMapCanvas, layer: QgsVectorLayer, also: QgsVectorLayer | None = None
+) -> None:
     extent = layer.extent()
+    if also is not None and also.featureCount():
+        extent.combineExtentWith(also.extent())
     if not extent.isNull() and extent.isFinite() and max(extent.width(), extent.height()) > 0:
         extent = canvas.mapSettings().layerExtentToOutputExtent(layer, extent)
         canvas.setExtent(extent.buffered(0.12 * max(extent.width(), extent.height())))

@@ -95,6 +95,7 @@ class NewProjectDialog(Form):
             tr("A field with the letters E, N and H. With none, all points are fixed.")
         )
         self.example = _choices(*((name, name) for name in examples.names()))
+        self.example.setCurrentText(examples.COMPLETE)
         self.crs = QgsProjectionSelectionWidget()
         self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
         self.crs.setNotSetText(tr("None, or as the input says"))
@@ -192,6 +193,13 @@ class NewProjectDialog(Form):
     def apply(self) -> None:
         self.read = self._reader()
         self.path = chosen_project_file(self, self.file)
+
+    @property
+    def with_report(self) -> bool:
+        return (self.source.currentData(), self.example.currentData()) == (
+            "example",
+            examples.COMPLETE,
+        )
 
     def _reader(self) -> Callable[[], Network]:
         source = self.source.currentData()

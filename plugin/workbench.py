@@ -25,6 +25,7 @@ from .dock import Dock
 from .editor import Editor
 from .history import Connections
 from .point_dialog import PointDialog
+from .printing.command import print_to
 from .project import Project, project_path
 from .project_dialogs import NewProjectDialog, SettingsDialog
 from .resection_dialog import ResectionDialog
@@ -195,7 +196,7 @@ class Workbench:
         dialog = NewProjectDialog(self.window)
         if not dialog.run():
             return
-        path, read = dialog.path, dialog.read
+        path, read, with_report = dialog.path, dialog.read, dialog.with_report
 
         def work(progress: Progress) -> Any:
             progress(tr("Reading"))
@@ -208,7 +209,10 @@ class Workbench:
             self.open(path)
             for warning in network.warnings[:5]:
                 messages.warn(self.iface, warning)
-            if len(network.observations):
+            pdf = Path(path).with_name(f"{Path(path).stem}-report.pdf")
+            if with_report and not pdf.exists():
+                self.adjusting.start(lambda: print_to(self, str(pdf)))
+            elif len(network.observations):
                 self.adjust()
 
         self.run(tr("Making the project"), work, then)

@@ -194,3 +194,15 @@ def clear_everything():
     iface.messageBar().clearWidgets()
     pause(0.1)
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def new_project(user, path, source, fill=lambda dialog: None):
+    def complete(dialog):
+        choose(dialog.source, source)
+        fill(dialog)
+        type_into(dialog.file.lineEdit(), str(path))
+        press(dialog.ok)
+
+    with_dialog(lambda: user.tool("new"), complete)
+    wait(lambda: user.bench.is_open or user.said())
+    user.settle()

@@ -30,9 +30,13 @@ def erfa_place(body, moment, longitude, latitude, pressure=WEATHER[1], height=30
     seconds = (moment - datetime.datetime.combine(moment, datetime.time())).total_seconds()
     earth = orientation(np.array([day]), np.array([seconds]))
     utc = erfa.ufunc.dtf2d(b"UTC", *moment.timetuple()[:5], seconds % 60)[:2]
+    # Before 1972 ERFA wants UT1 - UTC with the day's drift of UTC taken off.
+    drift = np.ptp(
+        [erfa.ufunc.dat(*moment.timetuple()[:3], part)[0] for part in (0, seconds / 86400)]
+    )
     site = (math.radians(longitude), math.radians(latitude), height, *earth.pole[0])
     return erfa.ufunc.atco13(
-        *place, *utc, earth.dut1[0], *site, pressure, WEATHER[0], WEATHER[2] / 100, 0.574
+        *place, *utc, earth.dut1[0] - drift, *site, pressure, WEATHER[0], WEATHER[2] / 100, 0.574
     )[:2]
 
 

@@ -12,7 +12,7 @@ checkout=$(realpath "$(dirname "$0")/..")
 root=$(realpath -m "$1")
 shift
 wanted="qgis qgis-providers python3-qgis python3-numpy python3-scipy python3-pyproj
-python3-shapely python3-pytest python3-hypothesis proj-data xvfb xauth fonts-dejavu-core
+python3-shapely python3-pytest python3-hypothesis python3-erfa proj-data xvfb xauth fonts-dejavu-core
 poppler-utils"
 
 # The mounts live in a namespace of their own, so they end with the command.

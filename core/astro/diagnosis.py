@@ -108,11 +108,7 @@ def likely_star(model: StationModel, state: Array, row: int) -> str | None:
     lift = model.aims.take(np.full(len(zenith), row)).lift(zenith) - model.aims.take([row]).lift(
         own_zenith[None]
     )
-    together = (
-        model.in_sky
-        & (rows.station == rows.station[row])
-        & (model.aims.pointings.moment == pointing.moment)
-    )
+    together = model.in_sky & model.aims.pointings.alike(row)
     for other in np.flatnonzero(together):
         vertical = rows.kind[other] == Kind.SKY_ZENITH
         change = zenith - lift - own_zenith if vertical else azimuth - own_azimuth

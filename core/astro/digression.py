@@ -47,7 +47,19 @@ def pair_azimuths(
 
 
 def digression(book: Book) -> Fix:
-    position, rows = book.require_position(), book.rows
+    """Twice, since the shape of a star's path depends a little on the latitude."""
+    position, said = book.require_position(), len(book.warnings)
+    fix = _solve(book, position)
+    if fix.covariance[1, 1] > book.sd_prior[1] ** 2 and abs(
+        fix.values[1] - position[1]
+    ) < 3 * np.sqrt(fix.covariance[1, 1]):
+        return fix
+    del book.warnings[said:]
+    return _solve(book, np.array([position[0], fix.values[1]]))
+
+
+def _solve(book: Book, position: Array) -> Fix:
+    rows = book.rows
     # Each star in each set gets a circle of its own, so only the shape of its path counts here.
     later = np.where(
         book.in_sky, (book.pointings.moment - _first_moments(book)) // (4 * _WINDOW), 0

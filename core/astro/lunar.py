@@ -19,7 +19,7 @@ from .book import Book, Fix, aims_of, horizontal
 from .least_squares import fitted
 from .meridian import exact_correction
 from .propagation import mean_angle, propagated, sd_of_mean
-from .station_model import FIRST_CIRCLE, INDEX, LATITUDE, LONGITUDE
+from .station_model import COLLIMATION, FIRST_CIRCLE, INDEX, LATITUDE, LONGITUDE
 
 _LUNAR_SPIN = SPIN * (1 - 1 / 27.3)
 _SLOW = 0.05 * ARCSECOND  # of declination in a second; it reaches 0.3″
@@ -64,7 +64,7 @@ class _Sightings:
         self.pointings, self.sd = book.pointings.take(self.rows), rows.sd[self.rows]
         self.latitude, self.sd_latitude = position[1], book.sd_prior[1]
         self.face = np.where(rows.face[self.rows] == 2, -1.0, 1.0)
-        self.index_error, self.sd_index = np.nan, 0.0
+        self.index_error, self.sd_index, self.collimation = np.nan, 0.0, 0.0
         turn = self._use_stars(lunar) if (book.in_sky & ~lunar).any() else self._use_marks()
         if self.sd_latitude > 5 * ARCSECOND:
             book.warn(
@@ -76,14 +76,12 @@ class _Sightings:
         self.refraction = aims.lift(rows.value, observed=True)[self.rows]
         self.azimuth = np.full(len(self.rows), np.nan)
         for number, row in enumerate(self.rows):
-            beside = (
-                lunar
-                & (rows.kind != Kind.SKY_ZENITH)
-                & (book.pointings.moment == self.pointings.moment[number])
-            )
+            beside = lunar & (rows.kind != Kind.SKY_ZENITH) & book.pointings.alike(row)
             if beside.any():
                 turned = book.sideways(aims, np.full(len(rows), upright[row])) + np.where(
-                    rows.set >= 0, turn, 0.0
+                    rows.set >= 0,
+                    turn - self.face[number] * self.collimation / np.sin(upright[row]),
+                    0.0,
                 )
                 self.azimuth[number] = turned[beside][0]
         gaps = np.diff(np.sort(self.pointings.moment), prepend=-np.inf) > _SAME_NIGHT
@@ -104,6 +102,7 @@ class _Sightings:
             self.latitude, self.sd_latitude = state[LATITUDE], sd[LATITUDE]
         if INDEX in model.free:
             self.index_error, self.sd_index = state[INDEX], sd[INDEX]
+        self.collimation = state[COLLIMATION]
         circles = dict(
             zip(model.rows.set[model.on_circle.argmax(axis=0)].tolist(), state[FIRST_CIRCLE:])
         )

@@ -6,6 +6,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..adjustment.testing import variance_limits
 from ..arrays import Array, wrap
 from .station_model import circular_median
 
@@ -39,10 +40,12 @@ def scatter(angles: Array | list[float], weights: Array | list[float] | None = N
 
 
 def sd_of_mean(angles: Array | list[float], expected: float, a_priori: bool) -> float:
-    """From the scatter, but no less than expected unless there are enough values to be sure."""
-    if a_priori or len(angles) < 2:
+    """From the scatter if there are enough values, or if it is significantly above `expected`."""
+    count = len(angles)
+    if a_priori or count < 2:
         return expected
-    return scatter(angles) if len(angles) >= 6 else max(scatter(angles), expected)
+    excessive = scatter(angles) ** 2 > expected**2 * variance_limits(count - 1, 0.9)[1]
+    return scatter(angles) if count >= 6 or excessive else expected
 
 
 def matched(first: Array, second: Array) -> list[tuple[int, int]]:

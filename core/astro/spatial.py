@@ -74,7 +74,7 @@ def _paper_sheet(model: StationModel, state: Array, residual: Array, station: Ar
             (turned, raised)
             for raised in np.flatnonzero(kind & (rows.kind == Kind.SKY_ZENITH))
             for turned in np.flatnonzero(
-                (rows.kind == Kind.SKY_DIRECTION) & (pointings.moment == pointings.moment[raised])
+                (rows.kind == Kind.SKY_DIRECTION) & pointings.alike(raised)
             )
         ]
         if not full:

@@ -101,6 +101,10 @@ def _station(book: Book, fix: Fix) -> Row:
                 "of time makes 15″ of longitude."
             )
         )
+    if np.isfinite([xi, eta]).any() and not book.network.points.fixed[book.station, :2].all():
+        book.warn(
+            tr("the position is not fixed, and ξ and η are only as good as it: 31 m make 1″.")
+        )
     row: Row = {
         "id": book.name,
         "latitude": latitude / DEGREE,

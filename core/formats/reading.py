@@ -100,10 +100,14 @@ def _finish(builder: Builder, reading: Reading) -> Network:
     chosen = np.isin(network.observations.file, builder.from_instrument)
     if reading.reduce or (reading.reduce is None and chosen.any()):
         network, readings = reduce_readings(network, chosen | bool(reading.reduce))
+    network.reading = reading.as_text()
+    if not np.isnan(network.observations.sd).any():  # so these have had no effect
+        network.reading.update(
+            dict.fromkeys(("angle_accuracy", "distance_accuracy", "centring"), "")
+        )
     fill_weights(
         network, reading, readings, np.isin(network.observations.file, builder.from_instrument)
     )
-    network.reading = reading.as_text()
     return network
 
 

@@ -173,11 +173,11 @@ def plots(result: Result, station: str) -> tuple[str, str]:
         table["suspect"] | table["rejected"],
     )
     series = {
-        tr(name): (table["line"][own] * 1.0, table["residual"][own])
+        tr(name): (np.flatnonzero(own) + 1.0, table["residual"][own])
         for name in dict.fromkeys(table["type"])
         for own in [(table["type"] == name) & ~table["rejected"]]
     }
-    return sky, charts.graph(tr("Residuals"), (tr("Line"), "v [″]"), series, dots=True)
+    return sky, charts.graph(tr("Residuals"), (tr("Observations"), "v [″]"), series, dots=True)
 
 
 def summary_text(result: Result) -> str:

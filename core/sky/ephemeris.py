@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import struct
 import sys
+import weakref
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -79,16 +79,21 @@ class Ephemeris:
     def __init__(self, path: str = "") -> None:
         self.path = path or str(_DE421)
 
+    @functools.cached_property
+    def _segments(self) -> dict[int, Any]:
+        kernel = _SPK.open(self.path)
+        weakref.finalize(self, kernel.close)
+        return {segment.target: segment for segment in kernel.segments}
+
     def state(self, body: int, whole: Array, fraction: Array) -> tuple[Array, Array]:
         """Barycentric metres, and metres a second."""
         position = velocity = np.zeros((len(whole), 3))
         try:
-            with contextlib.closing(_SPK.open(self.path)) as kernel:
-                segments = {segment.target: segment for segment in kernel.segments}
-                while body:
-                    place, rate = segments[body].compute_and_differentiate(whole, fraction)
-                    position, velocity = position + 1e3 * place.T, velocity + 1e3 * rate.T / DAY
-                    body = segments[body].center
+            while body:
+                segment = self._segments[body]
+                place, rate = segment.compute_and_differentiate(whole, fraction)
+                position, velocity = position + 1e3 * place.T, velocity + 1e3 * rate.T / DAY
+                body = segment.center
         except (OSError, ValueError, KeyError, TypeError, struct.error) as cause:
             raise InputError(
                 tr("the ephemeris cannot be used: {why}", why=cause), self.path

@@ -7,12 +7,11 @@ from typing import Any
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingParameterEnum,
     QgsProcessingParameterString,
 )
 
 from ...core.progress import Progress
-from ...core.settings import METHODS, OF_THE_SKY
+from ...core.settings import OF_THE_SKY
 from ...core.text import tr
 from .base import Algorithm, Values, advanced
 
@@ -33,11 +32,7 @@ class Astro(Algorithm):
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_inputs()
-        self.addParameter(
-            QgsProcessingParameterEnum(
-                "METHOD", tr("Method"), list(METHODS), False, METHODS[0], False, True
-            )
-        )
+        self.add_method()
         self.add_settings("snoop", rare=(*OF_THE_SKY, "a_priori", "confidence"))
         title = tr("Ellipsoid for geocentric coordinates")
         self.addParameter(advanced(QgsProcessingParameterString("ELLIPSOID", title, optional=True)))

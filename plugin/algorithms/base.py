@@ -28,6 +28,7 @@ from qgis.core import (
 from ...core.errors import TrigpointError
 from ...core.formats.options import titles as reading_titles
 from ...core.progress import Progress
+from ...core.settings import METHODS
 from ...core.text import tr
 from ..background import CancelledError, in_own_thread
 from ..requirements import what_is_missing
@@ -129,6 +130,14 @@ class Algorithm(QgsProcessingAlgorithm):
         title = tr("Unit of angles whose header has none")
         self.addParameter(
             QgsProcessingParameterEnum("ANGLES", title, _ANGLES, False, _ANGLES[0], False, True)
+        )
+
+    def add_method(self) -> None:
+        title = tr("Method for star stations")
+        self.addParameter(
+            QgsProcessingParameterEnum(
+                "METHOD", title, list(METHODS), False, METHODS[0], False, True
+            )
         )
 
     def angles(self, values: Values, context: QgsProcessingContext) -> str | None:

@@ -43,6 +43,7 @@ class Report(Algorithm):
                 "confidence", "refraction", "geoid", "geoid_crs", "deflections",
             ),
         )  # fmt: skip
+        self.add_method()
         add(QgsProcessingParameterString("TITLE", tr("Title"), optional=True))
         decimal = QgsProcessingParameterNumber.Type.Double
         for name, title in (
@@ -65,10 +66,13 @@ class Report(Algorithm):
         path = self.parameterAsFileOutput(values, "OUTPUT", context)
         title = self.parameterAsString(values, "TITLE", context)
         sizes = [self.parameterAsDouble(values, n, context) for n in ("MAGNIFICATION", "SCALE")]
+        method = self.parameterAsEnumString(values, "METHOD", context)
         keep = self.parameterAsBoolean(values, "KEEP_LAYOUT", context)
         keep = keep and QgsApplication.platform() != "qgis_process"  # it saves no project
         project = context.project() if keep else None
-        report = self.compute(lambda progress: compose(read(), progress, title, *sizes), feedback)
+        report = self.compute(
+            lambda progress: compose(read(), progress, title, sizes[0], sizes[1], method), feedback
+        )
         for warning in report.warnings:
             feedback.pushWarning(warning)
         feedback.setProgressText(tr("Writing"))

@@ -25,12 +25,14 @@ if TYPE_CHECKING:
 
 def print_report(bench: Workbench) -> None:
     project = bench.project
-    path, rows = project.path, project.snapshot()
-    start = str(Path(path).with_name(f"{project.name}-report.pdf"))
+    start = str(Path(project.path).with_name(f"{project.name}-report.pdf"))
     name = QFileDialog.getSaveFileName(bench.window, tr("Print report"), start, "PDF (*.pdf)")[0]
-    if not name:
-        return
-    pdf = name if name.lower().endswith(".pdf") else f"{name}.pdf"
+    if name:
+        print_to(bench, name if name.lower().endswith(".pdf") else f"{name}.pdf")
+
+
+def print_to(bench: Workbench, pdf: str) -> None:
+    path, rows = bench.project.path, bench.project.snapshot()
     magnification = bench.dock.scale.factor.value() if bench.adjusting.result else None
 
     def work(progress: Progress) -> Report:

@@ -15,7 +15,14 @@ from ...core.kinds import OF_PLUMB_LINE, Kind
 from ...core.network import Network
 from ...core.progress import Progress
 from ...core.report import deflection_shapes, shapes
-from ...core.report.layers import Layer, adjustment_layers, deflection_layers, write_layers
+from ...core.report.astro_report import method_titles
+from ...core.report.layers import (
+    Layer,
+    adjustment_layers,
+    astro_layers,
+    deflection_layers,
+    write_layers,
+)
 from ...core.report.presentation import Listing
 from ...core.report.wording import verdict
 from ...core.result import DeflectionResult, Result, count_rows
@@ -53,15 +60,19 @@ def compose(
     arrow_scale: float | None = None,
     method: str = METHODS[0],
 ) -> Report:
-    stars = api.astro(network, method=method, progress=progress) if network.has_sky else None
-    if stars and stars.reduced and _only_astronomic(network):
-        network = replace(stars.reduced, warnings=stars.warnings)
-    adjusted, deflected, warnings = _solve(network, progress)
+    stars = None
+    if network.has_sky and _only_astronomic(network):
+        stars = api.astro(network, method=method, progress=progress)
+        network = replace(stars.reduced or network, warnings=stars.warnings)
+    bare = stars and not len(network.observations)  # an azimuth alone gives no deflection
+    adjusted, deflected, warnings = (None, None, []) if bare else _solve(network, progress)
+    if adjusted and adjusted.solved and adjusted.solved.has_sky:  # at the adjusted positions
+        stars = api.astro(adjusted.solved, method=method, progress=progress)
     progress(tr("Drawing"))
-    first = adjusted or deflected
+    first = adjusted or deflected or stars
     assert first
     if adjusted is None:
-        usual = tr("Deflections of the vertical")
+        usual = tr("Deflections of the vertical") if deflected else method_titles()[method]
     else:
         usual = tr("Network plan") if adjusted.summary["planned"] else tr("Network adjustment")
     report = Report(network, title or usual, first.settings["version"])
@@ -77,6 +88,9 @@ def compose(
         report.maps.append(_network_map(adjusted, magnification))
     if deflected:
         report.maps.append(_deflection_map(deflected, arrow_scale))
+    if stars and count_rows(stars.tables["offsets"]):
+        layers = [layer for layer in astro_layers(stars) if layer.name == "offsets"]
+        report.maps.append(Map(layers[0].title, _grid_note(network), layers, _view(stars)))
     if report.maps:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "layers.gpkg")

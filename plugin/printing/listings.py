@@ -19,7 +19,7 @@ _ALL = sys.maxsize
 
 def facts(result: Result) -> list[Listing]:
     settings = result.settings
-    if isinstance(result, DeflectionResult):
+    if "stations" in result.summary:
         summary = [
             (tr("CRS"), settings["crs"]),
             (tr("Ellipsoid"), settings["ellipsoid"]),
@@ -33,10 +33,11 @@ def facts(result: Result) -> list[Listing]:
         angles="gon" if result.network.angle_unit == "gon" else tr("degree"),
     )
     program = f"Trigpoint {settings['version']}"
-    sources = [(tr("Input"), place(name)) for name in dict.fromkeys(result.network.files)]
+    files = (name.split("|")[0] or place(name) for name in result.network.files)
+    sources = [(tr("Input"), name) for name in dict.fromkeys(files)]
     if settings["geoid"]:
         sources.append((tr("Geoid grid"), settings["geoid"]))
-    if result.network.has_sky or "method" in settings:
+    if len(result.network.pointings.body):
         sources.append((tr("Sky"), "Hipparcos-2, JPL DE421, IERS"))
     chosen = [pair for pair in setting_facts(result) if pair[0] not in ("files", "version")]
     return [

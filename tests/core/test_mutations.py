@@ -55,15 +55,19 @@ SAMPLES = {
 }
 
 
+def mutated(texts, rng):
+    which = rng.randrange(len(texts))
+    words = re.split(r"([\w.]+)", texts[which])
+    words[rng.randrange(len(words))] = rng.choice([*SPOILERS, rng.choice(words)])
+    texts[which] = "".join(words)
+    return texts
+
+
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_mutated_files(file, tmp_path, kind):
     rng, solved = random.Random(0), 0
     for _ in range(150):
-        texts = SAMPLES[kind]()
-        which = rng.randrange(len(texts))
-        words = re.split(r"([\w.]+)", texts[which])
-        words[rng.randrange(len(words))] = rng.choice([*SPOILERS, rng.choice(words)])
-        texts[which] = "".join(words)
+        texts = mutated(SAMPLES[kind](), rng)
         with contextlib.suppress(trigpoint.TrigpointError):
             result = trigpoint.adjust(
                 trigpoint.read(*(file(f"{n}.txt", text) for n, text in enumerate(texts)))
@@ -71,3 +75,30 @@ def test_mutated_files(file, tmp_path, kind):
             trigpoint.write(result, json=tmp_path / "out.json", report=tmp_path / "out.html")
             solved += 1
     assert 0 < solved < 150
+
+
+@pytest.mark.parametrize(
+    ("example", "method"),
+    [
+        ("embacher-moon", "geocentric-latitude"),
+        ("embacher-digression", "digression"),
+        ("krassovsky", "krassovsky"),
+        ("embacher-digression", "least-squares"),
+    ],
+)
+def test_mutated_pointings(file, tmp_path, example, method):
+    rng, solved = random.Random(0), 0
+    paths = sorted((ROOT / "examples" / example).glob("*.csv"))
+    for _ in range(int(__import__("os").environ.get("RUNS", 40))):
+        texts = [re.sub("(?m)^#.*\n", "", path.read_text(encoding="utf-8")) for path in paths]
+        with contextlib.suppress(trigpoint.TrigpointError):
+            network = trigpoint.read(
+                *(file(f"{n}.txt", text) for n, text in enumerate(mutated(texts, rng)))
+            )
+            trigpoint.write(
+                trigpoint.astro(network, method=method),
+                json=tmp_path / "out.json",
+                report=tmp_path / "out.html",
+            )
+            solved += 1
+    assert 0 < solved < int(__import__("os").environ.get("RUNS", 40))

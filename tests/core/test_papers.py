@@ -110,15 +110,22 @@ def test_voegelis_meridian_finder():
     assert day(61041, 47)[0] * math.cos(math.radians(47)) > 20 * 60
 
 
-def test_embachers_longitude_from_the_moon(file):
-    first_night = [
-        path
-        if path.name != "observations.csv"
-        else file("o.csv", path.read_text(encoding="utf-8").rsplit("TH", 1)[0])
+def in_the_meridian(file, nights):
+    """The example, with the paper's own reductions to the meridian in place of the readings."""
+    rows = ["32 05 24.7,1951-04-16 18:57", "37 48 12.2,1951-04-17 19:42"][:nights]
+    table = "station,target,azimuth [deg],pressure,zenith,time\n" + "".join(
+        f"TH Wien,Mösting A,180,0,{row}\n" for row in rows
+    )
+    return [
+        path if path.name != "observations.csv" else file("o.csv", table)
         for path in examples.files("embacher-moon")
     ]
+
+
+def test_embachers_longitude_from_the_moon(file):
+    first_night = in_the_meridian(file, 1)
     station = trigpoint.astro(trigpoint.read(*first_night), method="lunar-longitude").stations[0]
-    assert 240 * station["longitude"] - seconds(1, 5, 29.76) == pytest.approx(-6, abs=1.5)
+    assert 240 * station["longitude"] - seconds(1, 5, 29.76) == pytest.approx(-6, abs=0.7)
     assert station["sd_longitude"] / 15 > 3
     sheet = solved("embacher-moon", "geocentric-latitude")[1]
     assert sheet("Reduction to the meridian") == pytest.approx([-15.8, -113.4, -176.5], abs=0.15)
@@ -146,10 +153,8 @@ def test_embachers_longitude_from_the_moon(file):
 
 def test_embachers_geocentric_latitude(file):
     """From his meridian zenith angles and declinations, with the parallaxes of DE421."""
-    table = "station,target,zenith,azimuth [deg],pressure,time\nTH Wien,Mösting A,32 05 24.7,180,0,1951-04-16 18:57\nTH Wien,Mösting A,37 48 12.2,180,0,1951-04-17 19:42\n"
-    files = [path for path in examples.files("embacher-moon") if path.name != "observations.csv"]
     station = trigpoint.astro(
-        trigpoint.read(*files, file("o.csv", table)), method="geocentric-latitude"
+        trigpoint.read(*in_the_meridian(file, 2)), method="geocentric-latitude"
     ).stations[0]
     assert 3600 * station["geocentric"]["latitude"] == pytest.approx(seconds(48, 3, 51), abs=10)
     assert station["geocentric"]["radius"] / 6378137 == pytest.approx(0.9971, abs=1e-4)

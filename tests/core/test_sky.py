@@ -30,6 +30,17 @@ def seen(body, text, longitude, latitude, **settings):
     return (*horizontal(places.direction[0], *site), places)
 
 
+def transit(near, longitude):
+    """When the crater crosses a meridian."""
+    moment = datetime.datetime.fromisoformat(near)
+    for _ in range(5):
+        over = spherical(seen("Mösting A", moment.isoformat(), longitude, 0)[2].direction[0])[0]
+        moment += datetime.timedelta(
+            days=1.02 * math.remainder(over - math.radians(longitude), math.tau) / math.tau
+        )
+    return moment
+
+
 def apart(first, second):
     return erfa.seps(first[0], math.pi / 2 - first[1], second[0], math.pi / 2 - second[1]) / SECOND
 
@@ -97,9 +108,10 @@ def test_near_bodies_agree_with_skyfield(skyfield, body, code):
 
 def test_the_crater_of_april_1951():
     """At its transit in Vienna; the figure is from DE421, computed apart from Trigpoint."""
-    places = seen("Mösting A", "1951-04-16 18:56:43", 16.374, 48.1995)[2]
+    moment = transit("1951-04-16 19:00", 16.374)
+    places = seen("Mösting A", moment.isoformat(), 16.374, 48.1995)[2]
     declination = spherical(places.seen_from(np.zeros(3))[0])[1]
-    assert declination / SECOND == pytest.approx((16 * 60 + 36) * 60 + 15.0, abs=3)
+    assert declination / SECOND == pytest.approx((16 * 60 + 36) * 60 + 15.0, abs=0.1)
 
 
 @pytest.mark.parametrize("weather", [(10, 1013, 50), (-25, 700, 0), (35, 1000, 95), (5, 0, 50)])

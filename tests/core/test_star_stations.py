@@ -1,5 +1,6 @@
 """Every method against simulated truth, in both hemispheres, with honest standard deviations."""
 
+import datetime
 import json
 import math
 
@@ -9,7 +10,7 @@ import pyproj
 import pytest
 import trigpoint
 from sky import WEATHER, Night
-from test_sky import seen
+from test_sky import seen, transit
 from trigpoint.core.astro.spatial import closed_form
 from trigpoint.core.cli import main
 from trigpoint.core.formats.project import write_project
@@ -272,10 +273,11 @@ def moon_night(site, method):
     night = Night(
         site[0], site[1], "2025-03-13 21:30" if site[1] > 0 else "2025-03-13 12:00"
     ).all_round(6)
-    times = {
-        "lunar-longitude": [80, 86, 94, 100],
-        "geocentric-latitude": [-5960, -5950, 85, 95, 6010, 6020],
-    }
+    times = {"lunar-longitude": [80, 86, 94, 100]}
+    if method == "geocentric-latitude":
+        days = (night.start + datetime.timedelta(days=day) for day in (-4, 0, 4))
+        since = [transit(day.isoformat(), site[0]) - night.start for day in days]
+        times[method] = [one.total_seconds() / 60 + step for one in since for step in (-5, 5)]
     for n, minutes in enumerate(times.get(method, range(-90, 271, 30))):
         night.sight("Mösting A", minutes, 1 + n % 2, place=lunar(night))
     return night
@@ -300,14 +302,14 @@ LUNAR = ("lunar-longitude", "geocentric-latitude", "spatial-resection")
 @pytest.mark.parametrize("method", LUNAR)
 def test_the_moon_gives_the_truth(solve, site, method):
     night = moon_night(site, method)
-    points = night.points(0, 0) if method == "geocentric-latitude" else night.points(3, 200)
+    points = night.points(0, 0) if method == "geocentric-latitude" else night.points(0, 200)
     found = lunar_errors(night, solve(night, method, points=points).stations[0])
     assert np.abs(found[:, 0]).max() < (0.5 if method == "lunar-longitude" else 30)
 
 
 def test_lunar_longitude_needs_no_clock(solve):
     night = moon_night(NORTH, "lunar-longitude")
-    result = solve(night, "lunar-longitude", night.table(fast=170))
+    result = solve(night, "lunar-longitude", night.table(fast=170), night.points(0, 0))
     assert abs(errors(night, result.stations[0])[0, 0]) < 0.5
 
 

@@ -5,7 +5,16 @@ import sys
 import pytest
 import trigpoint
 from checkout import ROOT, SHARED
-from driver import Surveyor, choose, clear_everything, pause, press, type_into, wait, with_dialog
+from driver import (
+    Surveyor,
+    choose,
+    clear_everything,
+    new_project,
+    pause,
+    press,
+    type_into,
+    wait,
+)
 from qgis import utils
 from qgis.core import (
     QgsApplication,
@@ -21,18 +30,6 @@ from qgis.utils import iface
 from survey import by_id
 
 EXAMPLE = sorted((ROOT / "examples/steinhaus").glob("*.csv"))
-
-
-def new_project(user, path, source, fill=lambda dialog: None):
-    def complete(dialog):
-        choose(dialog.source, source)
-        fill(dialog)
-        type_into(dialog.file.lineEdit(), str(path))
-        press(dialog.ok)
-
-    with_dialog(lambda: user.tool("new"), complete)
-    wait(lambda: user.bench.is_open or user.said())
-    user.settle()
 
 
 def legend_labels(layer):

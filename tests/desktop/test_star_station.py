@@ -1,8 +1,10 @@
+import subprocess
+
+import numpy as np
 import pytest
-from driver import choose, pause, press, wait, with_dialog
+from driver import choose, new_project, press, wait, with_dialog
 from qgis.utils import iface
 from sky import Night
-from test_projects import new_project
 
 
 def test_pointings_are_added_solved_and_mapped(user, tmp_path, file):
@@ -20,16 +22,11 @@ def test_pointings_are_added_solved_and_mapped(user, tmp_path, file):
 
     def use(dialog):
         wait(lambda: "no pointings" in dialog.problem.text())
-        import numpy
 
-        dialog.add_pointings(str(file("night.csv", night.table(0.02, numpy.random.default_rng(0)))))
+        dialog.add_pointings(str(file("night.csv", night.table(0.02, np.random.default_rng(0)))))
         wait(lambda: dialog.result_shown)
-        assert "47°06′00.0" in dialog.summary.toPlainText()
+        assert "13°12′00.0" in dialog.summary.toPlainText()
         assert not dialog.residuals.pixmap().isNull()
-        dialog.grab().save("/tmp/st1.png")
-        dialog.tabs.setCurrentIndex(1)
-        pause(0.2)
-        dialog.grab().save("/tmp/st2.png")
         choose(dialog.method, "sterneck")
         wait(lambda: "from the meridian" in dialog.problem.text())
         assert not dialog.ok.isEnabled()
@@ -45,5 +42,15 @@ def test_pointings_are_added_solved_and_mapped(user, tmp_path, file):
     assert user.project.point_ids() == ["MARK", "P", "Q", "S"]
     user.adjust()
     assert user.result.stations[0]["xi"] == pytest.approx(7, abs=0.05)
-    pause(1)
-    iface.mainWindow().grab().save("/tmp/st3.png")
+
+
+def test_the_complete_example_takes_one_click(user, tmp_path):
+    new_project(user, tmp_path / "a.gpkg", "example")
+    wait(lambda: (tmp_path / "a-report.pdf").exists() and iface.openLayoutDesigners())
+    for designer in iface.openLayoutDesigners():
+        designer.close()
+    assert user.result.summary["global_test"]["passed"]
+    assert user.bench.results.layer("arrows").featureCount() == 7 + 1  # with the one for scale
+    assert "SIMULATED" in subprocess.check_output(
+        ["pdftotext", tmp_path / "a-report.pdf", "-"], text=True
+    )

@@ -129,3 +129,17 @@ os._exit(0)
             ["/usr/bin/python3", "-c", code], env=environment, capture_output=True, text=True
         ).stdout
     )
+
+
+@pytest.mark.parametrize("algorithm", ["astro", "report"])
+def test_the_moon_works_from_the_zip_alone(run, tmp_path, algorithm):
+    inputs = [f"--INPUT={path}" for path in sorted((ROOT / "examples/embacher-moon").glob("*.csv"))]
+    output = "--OUTPUT_OFFSETS=@a.gpkg" if algorithm == "astro" else "--OUTPUT=@a.pdf"
+    run(algorithm, *inputs, "--METHOD=geocentric-latitude", output)
+    if algorithm == "astro":
+        assert query(tmp_path / "a.gpkg", "SELECT kind FROM a") == [("offset",), ("ellipse",)]
+    else:
+        assert "Geocentric latitude" in subprocess.check_output(
+            ["pdftotext", tmp_path / "a.pdf", "-"], text=True
+        )
+        __import__("shutil").copy(tmp_path / "a.pdf", "/tmp/moon.pdf")
