@@ -126,6 +126,18 @@ def deflections(user: Any) -> None:
     save("deflections")
 
 
+def stars(user: Any) -> None:
+    open_project(user, "mountain", *examples.files("mountain"))
+
+    def plots(dialog: Any) -> None:
+        driver.wait(lambda: dialog.result_shown)
+        dialog.tabs.setCurrentIndex(1)
+        save_and_close("star-station")(dialog)
+
+    user.tool("stars")
+    driver.with_dialog(lambda: user.click(user.at("Horn")), plots)
+
+
 for panel in window.findChildren(QDockWidget):
     panel.setVisible(panel.objectName() == "Layers")
 for bar in window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
@@ -133,5 +145,5 @@ for bar in window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectCh
 window.resize(1400, 820)
 QApplication.processEvents()
 surveyor = driver.Surveyor()
-for flow in (starting, resecting, editing, deflections):
+for flow in (starting, resecting, editing, stars, deflections):
     flow(surveyor)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..adjustment.testing import variance_limits
 from ..arrays import Array, wrap
 from ..geodesy.ellipsoid import horizon
 from ..kinds import Kind
@@ -124,6 +125,17 @@ class _Sightings:
         counts = np.array([(chosen & (self.face == face)).sum() for face in self.face])
         weights = chosen / np.maximum(counts, 1)
         return weights / weights.sum()
+
+    def excess(self, reduced: Array) -> float:
+        """By how much the repeats of a night and face scatter more than stated, if they do."""
+        group = np.unique(2 * self.night + (self.face < 0), return_inverse=True)[1]
+        residual = reduced - (np.bincount(group, reduced) / np.bincount(group))[group]
+        dof = len(group) - group.max() - 1
+        factor = ((residual / self.sd) ** 2).sum() / max(dof, 1)
+        trusted = (
+            not dof or self.book.network.settings.a_priori or factor < variance_limits(dof, 0.9)[1]
+        )
+        return 1.0 if trusted else float(np.sqrt(factor))
 
     def places(self, longitude: Array | float, later: Array) -> Places:
         book = self.book
@@ -322,7 +334,8 @@ def geocentric_latitude(book: Book) -> Fix:
         )[0]
 
     given = np.append(sightings.latitude, zenith)
-    covariance = np.diag(np.append(sightings.sd_latitude, sightings.sd) ** 2)
+    sd = sightings.sd * sightings.excess(zenith)
+    covariance = np.diag(np.append(sightings.sd_latitude, sd) ** 2)
     covariance[1:, 1:] += np.outer(*[sightings.face * np.sign(zenith) * sightings.sd_index] * 2)
     (out, up), in_plane = propagated(station, given, covariance)
     longitude = np.nan_to_num(book.geodetic[0], nan=book.prior[0])

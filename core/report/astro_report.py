@@ -146,7 +146,7 @@ def residual_listing(result: Result) -> Listing:
     columns = {
         tr("Station"): words(table["station"]),
         tr("Target"): words(table["target"]),
-        tr("Type"): [tr(name) for name in table["type"]],
+        tr("Type"): [tr(name.replace("_", " ")) for name in table["type"]],
         "UTC": [text.replace("T", " ").rstrip("Z") for text in words(table["time"])],
         tr("Face"): fixed(table["face"], 0),
         tr("Value"): angles(table["value"], result.network.angle_unit),
@@ -173,7 +173,7 @@ def plots(result: Result, station: str) -> tuple[str, str]:
         table["suspect"] | table["rejected"],
     )
     series = {
-        tr(name): (np.flatnonzero(own) + 1.0, table["residual"][own])
+        tr(name.replace("_", " ")): (np.flatnonzero(own) + 1.0, table["residual"][own])
         for name in dict.fromkeys(table["type"])
         for own in [(table["type"] == name) & ~table["rejected"]]
     }

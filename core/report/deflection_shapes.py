@@ -29,7 +29,7 @@ def _moved(result: Result, positions: Array, metres: Array) -> Array:
     )
 
 
-def _stations(result: DeflectionResult) -> Array:
+def _stations(result: Result) -> Array:
     return positions_of(result)[result.index["stations"]]
 
 
@@ -42,7 +42,7 @@ def arrow_scale(result: DeflectionResult) -> float:
     return round_number(0.9 * (spacing or 1000.0) / max(largest, 1.0))
 
 
-def station_shapes(result: DeflectionResult) -> Shapes:
+def station_shapes(result: Result) -> Shapes:
     table = result.tables["stations"]
     columns = {
         name.replace(".", "_"): column for name, column in table.items() if name != "azimuths"

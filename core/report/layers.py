@@ -78,11 +78,9 @@ def astro_layers(result: AstroResult, scale: float | None = None) -> list[Layer]
         or not np.isfinite(reduced.points.xyz[result.index["stations"], 0]).any()
     ):
         raise InputError(tr("a map needs the stations' geodetic positions, and --crs"))
-    layers = []
-    if count_rows(result.tables["offsets"]):
-        layers.append(
-            Layer("offsets", tr("Positions from the Moon"), deflection_shapes.offset_shapes(result))
-        )
+    layers = [
+        Layer("stations", tr("Astronomic stations"), deflection_shapes.station_shapes(result))
+    ]
     if len(reduced.observations):
         # No deflection depends on the height, so one that is missing may be zero.
         xyz = np.column_stack([reduced.points.xyz[:, :2], np.nan_to_num(reduced.points.xyz[:, 2])])
@@ -91,7 +89,11 @@ def astro_layers(result: AstroResult, scale: float | None = None) -> list[Layer]
             points=replace(reduced.points, xyz=xyz),
             settings=replace(reduced.settings, plane=False),
         )
-        layers += deflection_layers(analyse(placed), scale)
+        layers = deflection_layers(analyse(placed), scale)
+    if count_rows(result.tables["offsets"]):
+        layers.append(
+            Layer("offsets", tr("Positions from the Moon"), deflection_shapes.offset_shapes(result))
+        )
     return layers
 
 

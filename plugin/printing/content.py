@@ -89,8 +89,11 @@ def compose(
     if deflected:
         report.maps.append(_deflection_map(deflected, arrow_scale))
     if stars and count_rows(stars.tables["offsets"]):
-        layers = [layer for layer in astro_layers(stars) if layer.name == "offsets"]
-        report.maps.append(Map(layers[0].title, _grid_note(network), layers, _view(stars)))
+        layers = astro_layers(stars)
+        if deflected:
+            report.maps[-1].layers.append(layers[-1])
+        else:
+            report.maps.append(Map(layers[-1].title, _grid_note(network), layers, _view(stars)))
     if report.maps:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "layers.gpkg")

@@ -89,7 +89,7 @@ def test_mutated_files(file, tmp_path, kind):
 def test_mutated_pointings(file, tmp_path, example, method):
     rng, solved = random.Random(0), 0
     paths = sorted((ROOT / "examples" / example).glob("*.csv"))
-    for _ in range(int(__import__("os").environ.get("RUNS", 40))):
+    for _ in range(40):
         texts = [re.sub("(?m)^#.*\n", "", path.read_text(encoding="utf-8")) for path in paths]
         with contextlib.suppress(trigpoint.TrigpointError):
             network = trigpoint.read(
@@ -101,4 +101,4 @@ def test_mutated_pointings(file, tmp_path, example, method):
                 report=tmp_path / "out.html",
             )
             solved += 1
-    assert 0 < solved < int(__import__("os").environ.get("RUNS", 40))
+    assert 0 < solved < 40

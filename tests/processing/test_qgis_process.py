@@ -142,4 +142,3 @@ def test_the_moon_works_from_the_zip_alone(run, tmp_path, algorithm):
         assert "Geocentric latitude" in subprocess.check_output(
             ["pdftotext", tmp_path / "a.pdf", "-"], text=True
         )
-        __import__("shutil").copy(tmp_path / "a.pdf", "/tmp/moon.pdf")
