@@ -7,6 +7,7 @@ A row is one pointing with a column for each type, or one value with the columns
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 
@@ -155,7 +156,7 @@ def _face(row: Cells, kind: Kind, value: float) -> int:
     """As stated, or else as the zenith angle shows."""
     if kind not in (Kind.DIRECTION, Kind.ZENITH):
         return 1
-    face = row.text("face").upper()
+    face = re.sub(r"[.,]0+$", "", row.text("face").upper())
     if face not in ("", "1", "2", "I", "II"):
         raise row.error("face", tr("'{text}' is neither 1 nor 2", text=face))
     if face:

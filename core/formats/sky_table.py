@@ -89,6 +89,7 @@ class SkyRows:
         self._typed = {entry.body for entry in builder.almanac}
         self._weather: dict[str, dict[str, float]] = {}  # by station, as last noted
         self._grounded: set[str] = set()
+        self._steep: set[str] = set()  # too high for the ground
         self._doubtful: dict[tuple[str, str], tuple[int, dict[str, list[float]]]] = {}
 
     def pointing(self, row: Cells, kinds: list[Kind]) -> int:
@@ -155,24 +156,26 @@ class SkyRows:
             self._grounded.add(name)
         elif row.text("direction") != "?":
             readings = self._doubtful.setdefault((station, name), (self.builder.line, {}))[1]
+            if row.text("zenith") != "?" and math.cos(row.angle("zenith")) > 0.5:
+                self._steep.add(name)
             readings.setdefault(row.text("set"), []).append(row.angle("direction"))
 
     def finish(self) -> None:
-        """At a star station, an unknown name with a time is a mark only if it stands still."""
+        """At a star station, an unknown name with a time is a mark only if it is low and stands still."""
         for (station, name), (line, sets) in self._doubtful.items():
             still = any(
                 abs(math.remainder(first - second, math.pi)) < _AT_REST
                 for readings in sets.values()
                 for first, second in zip(readings, readings[1:])
             )
-            if station in self._weather and name not in self._grounded and not still:
-                cause = tr(
-                    "'{name}' is no known star; if it is a ground mark, leave its time empty",
-                    name=name,
-                )
-                close = similar(name)
-                hint = "; " + tr("or is it {star}?", star=close) if close else ""
+            if station not in self._weather or name in self._grounded:
+                continue
+            close = similar(name)
+            hint = "; " + tr("or is it {star}?", star=close) if close else ""
+            cause = tr("'{name}' is no known star; if it is a ground mark, leave its time empty", name=name)
+            if not still or name in self._steep:
                 raise InputError(cause + hint, self.builder.files[-1], line)
+            self.builder.warn(tr("'{name}' has a time but is no known star, so it is taken as a ground mark", name=name) + hint)
 
 
 def _limb(row: Cells) -> tuple[int, int]:

@@ -101,3 +101,9 @@ def test_a_damaged_or_newer_project_is_refused(released, statement, words):
 def test_a_projects_angle_unit_says_nothing_about_a_file_beside_it(released, file):
     with pytest.raises(trigpoint.InputError, match="has no unit"):
         trigpoint.read(released, file("more.csv", "station,target,direction\nA,B,1"))
+
+
+def test_stored_pointings_and_their_almanac_open():
+    network = trigpoint.read(ROOT / "tests/data/project-1-stars.gpkg")
+    (row,) = trigpoint.astro(network, method="krassovsky").stations[0]["azimuths"]
+    assert 60 * (row["azimuth"] - 293) == pytest.approx(26.57, abs=0.01)  # recomputed from Smirnoff 1931
