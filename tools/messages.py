@@ -78,12 +78,13 @@ def extract(root: Path = ROOT) -> dict[str, str]:
             if name == "tr":
                 for template in _templates(call.args[0]) or ():
                     found.setdefault(template, file)
-        # The types of observation reach `tr` as label.replace("_", " ").
+        # The types of observation reach `tr` as label.replace("_", " "). This mirrors
+        # Kind.label, since importing core/kinds.py would need NumPy.
         for node in tree.body:
             if isinstance(node, ast.ClassDef) and node.name == "Kind":
                 for member in node.body:
                     if isinstance(member, ast.Assign):
-                        label = ast.unparse(member.targets[0]).lower()
+                        label = ast.unparse(member.targets[0]).lower().removeprefix("sky_")
                         found.setdefault(label.replace("_", " "), file)
     return found
 
