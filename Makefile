@@ -5,6 +5,8 @@ PYTHON ?= python3
 SYSTEM := .venv/system
 NEWEST := .venv/newest
 PYTEST_FLAGS ?= -q
+# Threads only slow the many small factorisations down.
+export OPENBLAS_NUM_THREADS ?= 1
 # These ride in the zip.
 SKY := skyfield==1.55 jplephem==2.24 skyfield-data==7.0.0
 
@@ -13,7 +15,9 @@ SKY := skyfield==1.55 jplephem==2.24 skyfield-data==7.0.0
 demo: packages zip
 	$(SYSTEM_PYTHON) tools/run_qgis.py --profile build/demo --use-display tools/demo.py
 
-test: lint test-system test-qgis test-newest
+# Two at a time, the longest first, once all is installed.
+test: $(SYSTEM)/ready $(NEWEST)/ready zip
+	$(MAKE) --jobs=2 --output-sync=target test-system test-qgis test-newest lint
 
 lint: $(NEWEST)/ready
 	$(NEWEST)/bin/ruff check .
@@ -24,7 +28,7 @@ lint: $(NEWEST)/ready
 # These ask for an argument order, attribute access and return checks that are a matter of taste.
 QGS_IGNORED := QGS105,QGS201,QGS202
 
-test-system: $(SYSTEM)/ready
+test-system: $(SYSTEM)/ready build/vendor/ready
 	$(SYSTEM)/bin/python -m pytest $(PYTEST_FLAGS) tests/core tests/processing
 
 test-qgis: $(SYSTEM)/ready zip
@@ -47,7 +51,7 @@ check-qt6: packages
 	$(SYSTEM_PYTHON) tools/check_qt6.py
 
 test-newest: $(NEWEST)/ready
-	$(NEWEST)/bin/python -m pytest $(PYTEST_FLAGS) tests/core tests/packaging
+	$(NEWEST)/bin/python -m pytest $(PYTEST_FLAGS) -m "not simulation" tests/core tests/packaging
 
 zip: build/vendor/ready
 	$(SYSTEM_PYTHON) tools/build_zip.py

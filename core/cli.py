@@ -6,6 +6,7 @@ import argparse
 import contextlib
 import gc
 import os
+import re
 import sys
 import time
 from collections.abc import Sequence
@@ -270,7 +271,13 @@ def _example(options: argparse.Namespace, _ticker: _Ticker) -> tuple[str, list[s
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    words: list[str] = []
+    for word in sys.argv[1:] if arguments is None else arguments:
+        if re.match(r"-\.?\d", word) and words and re.fullmatch(r"--[\w-]+", words[-1]):
+            words[-1] += f"={word}"  # argparse would take -30mm for a flag
+        else:
+            words.append(word)
+    options = _parser().parse_args(words)
     ticker = _Ticker()
     try:
         try:

@@ -28,6 +28,8 @@ def zip_path() -> Path:
 
 
 def build(path: Path) -> Path:
+    if not (VENDOR / "ready").exists():
+        raise SystemExit("The ephemeris is missing; run make zip.")
     path.parent.mkdir(exist_ok=True)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in sorted(file for pattern in CONTENT for file in ROOT.glob(pattern)):

@@ -22,6 +22,7 @@ from ..text import tr
 from ..units import ARCSECOND
 
 UNKNOWN_DEFLECTION = 10 * ARCSECOND  # what is allowed for where a geodetic value has to stand in
+ROUGH_POSITION = 60 * ARCSECOND  # and where that is not even fixed
 
 
 def aims_of(
@@ -68,6 +69,7 @@ class Book:
         if chart and np.isfinite(xyz[:2]).all():
             self.geodetic = np.ravel(chart.geographic(xyz[:1], xyz[1:2]))
         self.height = float(np.nan_to_num(xyz[2]) + np.nan_to_num(network.points.geoid[station]))
+        self.is_fixed = bool(network.points.fixed[station, :2].all())
         self.prior, self.sd_prior = self._known_plumb_line()
         self._check_conditions()
 
@@ -83,7 +85,8 @@ class Book:
         )
         scale = np.array([np.cos(np.nan_to_num(self.geodetic[1])), 1.0])
         value = self.geodetic + np.nan_to_num(deflection) / scale
-        sd = np.where(np.isnan(deflection), UNKNOWN_DEFLECTION, 0.5 * ARCSECOND) / scale
+        sd = np.where(np.isnan(deflection), UNKNOWN_DEFLECTION, 0.5 * ARCSECOND)
+        sd = (sd if self.is_fixed else ROUGH_POSITION) / scale
         for axis, kind in enumerate((Kind.ASTRONOMIC_LONGITUDE, Kind.ASTRONOMIC_LATITUDE)):
             for row in self.stated(kind)[:1]:
                 value[axis], sd[axis] = every.value[row], every.sd[row]
@@ -109,6 +112,25 @@ class Book:
 
     def warn(self, message: str) -> None:
         self.warnings.append(tr("At {station}, {message}", station=self.name, message=message))
+
+    def warn_of_trust(self, by_longitude: float, by_latitude: float) -> None:
+        """Say how much a result changes with the clock and the position that it takes on trust."""
+        if 15 * abs(by_longitude) > 0.05:
+            self.warn(
+                tr(
+                    "the result rests on the clock and the given longitude: a second of time "
+                    "changes it by {change:.2f}″.",
+                    change=15 * abs(by_longitude),
+                )
+            )
+        if 32.4 * abs(by_latitude) > 0.05:
+            self.warn(
+                tr(
+                    "the result rests on the given latitude: a kilometre changes it by "
+                    "{change:.2f}″.",
+                    change=32.4 * abs(by_latitude),
+                )
+            )
 
     def fail(self, cause: str) -> AdjustmentError:
         return AdjustmentError(tr("At {station}, {message}", station=self.name, message=cause))

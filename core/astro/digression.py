@@ -74,6 +74,8 @@ def _solve(book: Book, position: Array) -> Fix:
     model.choose_unknowns(state, [COLLIMATION, LONGITUDE], _CLOCK_LIMIT)
     fit = model.fit(state)
     fix, state = fix_of(model, fit), fit.solution.state
+    if COLLIMATION not in model.free:
+        book.warn(tr("the collimation error is taken as zero; read both faces."))
     if LONGITUDE not in model.free:
         book.warn(tr("the readings do not show the time of digression, so the clock is trusted."))
     firsts = model.used[model.on_circle.argmax(axis=0)]
@@ -95,6 +97,7 @@ def _solve(book: Book, position: Array) -> Fix:
     fix.sheets = pairs.sheets(readings)
     if LONGITUDE in model.free:
         fast = -wrap(state[LONGITUDE] - position[0]) / SPIN
+        fix.extras["clock_error"] = fast
         fix.sheets[0].lines.insert(0, Line(tr("The clock is fast by"), fast, "s"))
     return fix
 

@@ -11,6 +11,7 @@ from ..errors import AdjustmentError
 from ..kinds import Kind
 from ..model.sky_equations import Aims
 from ..network import Network
+from ..text import tr
 from .book import aims_of, books_of
 from .least_squares import fitted, name_blunders, say_what_is_held
 from .station_model import ERRORS, FIRST_CIRCLE, LATITUDE, LONGITUDE
@@ -26,6 +27,13 @@ class StarStations:
         self.undetermined = np.zeros((count, 2), dtype=bool)  # ξ and η
         self._turn = np.full(len(rows), np.nan)
         self._books = books_of(network)
+        warnings.append(
+            tr(
+                "η and the azimuths from the sky rest on the clock. A clock 0.1 s fast makes Λ "
+                "1.5″ "
+                "too small and can turn the network by as much; no standard deviation shows that."
+            )
+        )
         for book in self._books:
             try:
                 model, fit = fitted(book)

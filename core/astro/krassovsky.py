@@ -127,7 +127,17 @@ def krassovsky(book: Book) -> Fix:
         )
     if not found:
         raise book.fail(tr("no mark is sighted in the same set and face as the stars."))
-    return _means(book, found, sheets)
+    fix = _means(book, found, sheets)
+    fix.extras["clock_error"] = -turn / SPIN
+    if abs(turn) > 900 * SPIN and len({book.targets[half.star] for half in halves}) < 2:
+        book.warn(
+            tr(
+                "the stars put the clock {minutes:.0f} minutes off. If it is not, the second star"
+                " is misnamed; one more would tell.",
+                minutes=abs(turn) / SPIN / 60,
+            )
+        )
+    return fix
 
 
 def _means(book: Book, found: dict[int, dict[tuple, list[Array]]], sheets: list[Sheet]) -> Fix:
@@ -139,7 +149,9 @@ def _means(book: Book, found: dict[int, dict[tuple, list[Array]]], sheets: list[
             book.warn(tr("the collimation error is taken as zero; read both faces."))
         means = [mean_angle(own[:, 0]) for own in sets]
         expected = np.sqrt(sum(own[:, 1].mean() / len(own) for own in sets)) / len(sets)
-        from_latitude = np.mean([own[:, 2].mean() for own in sets]) * book.sd_prior[1]
+        by_latitude = float(np.mean([own[:, 2].mean() for own in sets]))
+        from_latitude = by_latitude * book.sd_prior[1]
+        book.warn_of_trust(0.0, 0.0 if book.is_fixed else by_latitude)
         values.append(mean_angle(means))
         variances.append(
             sd_of_mean(means, expected, book.network.settings.a_priori) ** 2 + from_latitude**2

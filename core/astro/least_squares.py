@@ -52,6 +52,12 @@ def fitted(
 def least_squares(book: Book) -> Fix:
     model, fit = fitted(book)
     say_what_is_held(model)
+    results = [n for n in model.free if n <= LATITUDE or n >= model.first_mark]
+    if not results:
+        raise book.fail(tr("the pointings determine nothing; add stars in other directions."))
+    book.warn_of_trust(
+        *(np.abs(model.effect(fit, held)[results]).max() for held in (LONGITUDE, LATITUDE))
+    )
     return fix_of(model, fit)
 
 

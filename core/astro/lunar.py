@@ -68,9 +68,7 @@ class _Sightings:
         self.index_error, self.sd_index, self.collimation = np.nan, 0.0, 0.0
         turn = self._use_stars(lunar) if (book.in_sky & ~lunar).any() else self._use_marks()
         if self.sd_latitude > 5 * ARCSECOND:
-            book.warn(
-                tr("the astronomic latitude is not known, so the geodetic one stands in with ±10″.")
-            )
+            book.warn(tr("the astronomic latitude is not known, so the geodetic one stands in."))
         aims = book.aims(position)
         upright = book.upright(aims)
         self.zenith = upright[self.rows] - self.face * np.nan_to_num(self.index_error)

@@ -117,6 +117,7 @@ def circummeridian(book: Book) -> Fix:
         book.warn(tr("the index error is taken as zero; read both faces."))
     fit = model.fit(state)
     fix, state = fix_of(model, fit), fit.solution.state
+    book.warn_of_trust(model.effect(fit, LONGITUDE)[LATITUDE], 0.0)
     fix.values[LONGITUDE] = np.nan  # it has only taken up the clock's error
     transits = _Transits(book, state[:2], state[INDEX])
     fix.sheets = [transits.sheet(number) for number in range(len(transits.rows))]
@@ -153,6 +154,7 @@ def sterneck(book: Book) -> Fix:
         mean_angle(means),
         np.hypot(spread, share @ transits.by_longitude * book.sd_prior[0]),
     )
+    book.warn_of_trust(share @ transits.by_longitude, 0.0)
     off = np.abs(means - np.median(means)) > 5 * np.linalg.norm(sd[pairs], axis=1)
     for pair in np.array(pairs)[off]:
         book.warnings.append(

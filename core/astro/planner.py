@@ -51,7 +51,9 @@ class Night:
         dawn = np.flatnonzero(dark[:-1] & ~dark[1:] & (np.arange(len(dark) - 1) >= first))
         self.start = moments[first]
         self.end = min(self.start + 3600 * hours, moments[dawn[0]] if len(dawn) else np.inf)
-        self.ids, self.magnitude = stars().ids, stars().magnitude
+        # The nearest stars count as too faint: orbits and radial motion spoil their places.
+        self.ids = stars().ids
+        self.magnitude = np.where(stars().parallax > 150, 99.0, stars().magnitude)
         day, seconds = np.divmod([self.start], 86400)
         self.direction = sky.places(self.ids, day, seconds, self.observer).direction
         longitude, self.declination = spherical(self.direction)
@@ -232,7 +234,11 @@ def rehearse(night: Night, stops: list[Stop], method: str, options: dict[str, An
     ]
     position = [f"{value:.9f}" for value in np.degrees(night.position)]
     tables = [
-        Table("plan", ["id", "longitude", "latitude", "height"], [(1, ["S", *position, "0"])]),
+        Table(
+            "plan",
+            ["id", "longitude", "latitude", "height", "fixed"],
+            [(1, ["S", *position, "0", "ENH"])],
+        ),
         Table("plan", header, [(n, ["S", *map(str, row)]) for n, row in enumerate(rows, 1)]),
     ]
     network = read_network(tables, crs="EPSG:4979", **options)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -139,15 +140,24 @@ class StationModel:
         pattern = Pattern.of_design(dense, Sparse(np.ones((1, 1))), np.zeros(len(self.free), int))
         index = self.book.index[self.used]
         fitter = Fitter(self, pattern, self.book.network.correlation[index][:, index], silent)
-        try:
+        opposite = (self.rows.set >= 0) & (np.abs(self.misclosure(state)) > np.pi - 0.01)
+        if opposite.sum() > 1 and (self.rows.face[self.rows.set >= 0] == 1).all():
+            raise self.book.error(
+                self.used[opposite.argmax()],
+                tr("the direction is half a circle off; add the column face"),
+            )
+        with contextlib.suppress(SingularError, NoConvergenceError):
             if settings.snoop:
-                return snoop(fitter, state, self.rows.sd, settings.confidence).fit
-            fit = subdue_gross(fitter, state, self.rows.sd)
-            return fit.again(share=np.floor(fit.share)) if fit.share.sum() < count else fit
-        except (SingularError, NoConvergenceError):
-            raise self.book.fail(
-                tr("the pointings contradict each other; check the names, times and units.")
-            ) from None
+                fit = snoop(fitter, state, self.rows.sd, settings.confidence).fit
+            else:
+                fit = subdue_gross(fitter, state, self.rows.sd)
+                fit = fit.again(share=np.floor(fit.share)) if fit.share.sum() < count else fit
+            limit = np.maximum(5 * _GROSS, 20 * self.rows.sd)
+            if (fit.rejected | (np.abs(fit.solution.residual) < limit)).all():
+                return fit
+        raise self.book.fail(
+            tr("the pointings contradict each other; check the names, times and units.")
+        )
 
     def covariance(self, fit: Fit, uncertain: Sequence[int] = (LONGITUDE, LATITUDE)) -> Array:
         """Of the whole state. A longitude or latitude that is held brings its own uncertainty."""
@@ -158,12 +168,18 @@ class StationModel:
         covariance[np.ix_(self.free, self.free)] = cofactors * (
             solution.squares / fit.dof if scaled else 1
         )
-        design = self.evaluate(solution.state)[1]
-        for held in set(uncertain) - set(self.free):
-            effect = np.eye(self.size)[held]
-            effect[self.free] = -cofactors @ (solution.normals.weighted.T @ design[:, held])
+        for held in uncertain:
+            effect = self.effect(fit, held)
             covariance += np.outer(effect, effect) * book.sd_prior[held] ** 2
         return covariance
+
+    def effect(self, fit: Fit, held: int) -> Array:
+        """How the state follows a parameter that is held; zero for one that is not."""
+        effect, normals = np.zeros(self.size), fit.solution.normals
+        if held not in self.free:
+            effect[held] = 1.0
+            effect[self.free] = -normals.step(self.evaluate(fit.solution.state)[1][:, held])
+        return effect
 
     def spread_out(self, values: Array, blank: float = np.nan) -> Array:
         """From the used rows to all rows of the book."""

@@ -97,13 +97,30 @@ def _station(book: Book, fix: Fix) -> Row:
     if abs(xi) > _IMPLAUSIBLE + 3 * sd[1] or abs(eta) > _IMPLAUSIBLE + 3 * sd[0]:
         book.warn(
             tr(
-                "the deflection exceeds 2′. Check the position, the CRS and the clock: a second "
-                "of time makes 15″ of longitude."
+                "the deflection exceeds 2′. Check the position, the CRS, the date, any limb, "
+                "and the clock: a second of time makes 15″ of longitude."
             )
         )
-    if np.isfinite([xi, eta]).any() and not book.network.points.fixed[book.station, :2].all():
+    if np.isfinite([xi, eta]).any() and not book.is_fixed:
         book.warn(
             tr("the position is not fixed, and ξ and η are only as good as it: 31 m make 1″.")
+        )
+    test = global_test(fix.squares, fix.dof, book.network.settings.confidence)
+    if test and fix.squares / fix.dof > test["upper"]:
+        book.warn(
+            tr(
+                "the pointings fit worse than their standard deviations allow; the variance "
+                "factor is {factor:.3g}.",
+                factor=fix.squares / fix.dof,
+            )
+        )
+    elif 0 < fix.dof < 6 and not book.network.settings.a_priori:
+        book.warn(
+            tr(
+                "the standard deviations are scaled from only {dof} degrees of freedom and may be"
+                " far too small; see --a-priori.",
+                dof=fix.dof,
+            )
         )
     row: Row = {
         "id": book.name,

@@ -243,8 +243,8 @@ def _deflection_columns(work: _Work, from_longitude: Array) -> Columns:
     if odd.any():
         work.result.warnings.append(
             tr(
-                "The deflection exceeds 2′ at {points}. Check the CRS, the signs, and that "
-                "longitudes count from Greenwich.",
+                "The deflection exceeds 2′ at {points}. Check the CRS, the signs, any date and "
+                "clock, and that longitudes count from Greenwich.",
                 points=work.names(odd),
             )
         )

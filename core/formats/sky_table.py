@@ -161,7 +161,7 @@ class SkyRows:
             readings.setdefault(row.text("set"), []).append(row.angle("direction"))
 
     def finish(self) -> None:
-        """At a star station, an unknown name with a time is a mark only if it is low and stands still."""
+        """At a star station, an unknown name with a time is a mark only if it is low and still."""
         for (station, name), (line, sets) in self._doubtful.items():
             still = any(
                 abs(math.remainder(first - second, math.pi)) < _AT_REST
@@ -172,10 +172,18 @@ class SkyRows:
                 continue
             close = similar(name)
             hint = "; " + tr("or is it {star}?", star=close) if close else ""
-            cause = tr("'{name}' is no known star; if it is a ground mark, leave its time empty", name=name)
+            cause = tr(
+                "'{name}' is no known star; if it is a ground mark, leave its time empty", name=name
+            )
             if not still or name in self._steep:
                 raise InputError(cause + hint, self.builder.files[-1], line)
-            self.builder.warn(tr("'{name}' has a time but is no known star, so it is taken as a ground mark", name=name) + hint)
+            self.builder.warn(
+                tr(
+                    "'{name}' has a time but is no known star, so it is taken as a ground mark",
+                    name=name,
+                )
+                + hint
+            )
 
 
 def _limb(row: Cells) -> tuple[int, int]:

@@ -49,7 +49,7 @@ class Chart:
         if crs.is_geographic and crs.is_derived:
             raise InputError(tr("the CRS '{name}' has a rotated pole", name=whole.name))
         self.definition = definition
-        self.name: str = whole.name
+        self.name: str = whole.name if whole.name != "unknown" else whole.srs[:100]
         self.datum: str = crs.datum.name
         self.has_gravity_heights: bool = any(part.is_vertical for part in whole.sub_crs_list)
         self.is_geocentric: bool = crs.is_geocentric

@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from ..result import Result, count_rows, rows_of
+from ..settings import titles
 from ..sheet import Line
 from ..text import printable, tr
 from . import charts, page
@@ -49,6 +50,8 @@ def notes(result: Result) -> list[str]:
                 " too small."
             )
         )
+    if result.network.settings.clock:
+        said.append(f"{titles()['clock']}: {result.network.settings.clock:g}")
     return said
 
 
@@ -110,6 +113,7 @@ def result_listings(result: Result) -> list[Listing]:
             sd_index_error="σi [″]",
         ),
         **shown(4, refraction_excess=tr("Excess of refraction"), sd_refraction_excess="σr"),
+        **shown(0, clock_error=tr("Clock fast by [s]")),
         **shown(3, variance_factor=tr("Variance factor")),
     }
     centred = {

@@ -55,7 +55,7 @@ def gama_pieces(result: Result) -> Iterator[str]:
         f'<parameters sigma-apr="1" conf-pr="{network.settings.confidence}" tol-abs="1e9" '
         f'sigma-act="{scaling}"/>\n<points-observations>\n'
     )
-    yield from _points(network, np.isfinite(result.network.points.xyz))
+    yield from _points(network, result.network.points.xyz)
     for rows in _clusters(network):
         yield from _cluster(network, rows)
     yield "</points-observations>\n</network>\n</gama-local>\n"
@@ -64,16 +64,17 @@ def gama_pieces(result: Result) -> Iterator[str]:
 def _points(network: Network, stated: Array) -> Iterator[str]:
     points = network.points
     used = network.observations.needs(len(points))
-    for name, (east, north, height), needed, given, fixed, datum in zip(
-        points.ids, points.xyz.tolist(), used, stated, points.fixed, points.datum
+    xyz = np.where(used, points.xyz, stated)
+    for name, (east, north, height), needed, fixed, datum in zip(
+        points.ids, xyz.tolist(), used, points.fixed, points.datum
     ):
         if needed[0] and fixed[0] != fixed[1]:
             raise InputError(
                 tr("gama-local cannot hold only one of east and north, as at {id}", id=name)
             )
         values = {
-            **({"x": north, "y": east} if needed[0] or given[0] else {}),
-            **({"z": height} if needed[2] or given[2] else {}),
+            **({"x": north, "y": east} if np.isfinite(east + north) else {}),
+            **({"z": height} if np.isfinite(height) else {}),
         }
         parts = [(axis, letters) for axis, letters in ((0, "xy"), (2, "z")) if needed[axis]]
         roles = {

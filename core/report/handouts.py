@@ -192,6 +192,7 @@ def _moon(request: _Request) -> Handout:
         "dδ/dt [″/s]": fixed(rate / ARCSECOND, 3),
         tr("σΛ of one reading [″]"): fixed(15 * accuracy / np.abs(rate), 0),
     }
+    request.facts.append((tr("Accuracy of a reading"), f"{accuracy / ARCSECOND:g}″"))
     days = (nights["moment"] - nights["moment"][0]) / 86400
     chart = charts.graph(
         tr("Declination"),

@@ -178,7 +178,7 @@ def azimuth_listing(result: Result) -> Listing:
         tr("From coordinates"): angles(column("geodetic_azimuth"), unit),
         tr("Misclosure [″]"): fixed(column("misclosure"), 2),
     }
-    return Listing(tr("Azimuths"), columns, 2)
+    return Listing(tr("Azimuths") + " [gon]" * (unit == "gon"), columns, 2)
 
 
 def small_units(result: Result, types: Array) -> tuple[Array, list[str]]:

@@ -15,7 +15,16 @@ from trigpoint.core.kinds import Kind
 
 @pytest.mark.parametrize(
     ("folder", "count"),
-    [("gama", 36), ("gama-no-approx", 41), ("resection", 7), ("ellipsoid/known-deflections", 1)],
+    [
+        ("gama", 36),
+        ("gama-no-approx", 41),
+        ("resection", 7),
+        ("sky", 4),
+        ("classical", 3),
+        ("combined", 1),
+        ("moon", 1),
+        ("ellipsoid/known-deflections", 1),
+    ],
 )
 def test_cases(shared, folder, count):
     checker = [sys.executable, shared / "tools/check-cases", shared / "cases" / folder]

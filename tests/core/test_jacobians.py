@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 from trigpoint.core.arrays import wrap
 from trigpoint.core.geodesy.crs import Chart
-from trigpoint.core.kinds import ANGULAR, AT_ONE_POINT, NEEDS_ELLIPSOID, Kind
+from trigpoint.core.kinds import ANGULAR, AT_ONE_POINT, NEEDS_ELLIPSOID, SKY, Kind
 from trigpoint.core.model.globe_model import GlobeModel
 from trigpoint.core.model.network_model import NetworkModel
+from trigpoint.core.model.sky_equations import Aims
 from trigpoint.core.network import Observations
+from trigpoint.core.pointings import Pointings
+from trigpoint.core.sky.places import Places, unit
 
 CENTRES = {"EPSG:8044": (14.0, 48.1), "EPSG:4326": (145.0, -37.8), "EPSG:2263": (-74.0, 40.7)}
 CASES = [
@@ -25,7 +28,8 @@ def test_jacobian(kind, crs):
     rows = replace(
         Observations.probes(kind, station, target),
         backsight=(station + 2) % 4 if kind == Kind.ANGLE else target,
-        set=station if kind == Kind.DIRECTION else np.full(4, -1),
+        set=station if kind.label == "direction" else np.full(4, -1),
+        pointing=station,
         instrument_height=rng.uniform(1, 2, 4),
         target_height=rng.uniform(1, 9, 4),
     )
@@ -38,6 +42,12 @@ def test_jacobian(kind, crs):
         model.refraction = 0.13
         model.set_free(np.ones(model.layout.size, dtype=bool))
     state = model.blank_state(xyz)
+    if SKY[kind]:  # bodies as near as the Moon, with no air
+        globe = model.space(state)
+        towards = unit(np.array([0.6, -0.5, 0.7]) @ globe.plumb)
+        places = Places(towards, np.full(4, 1 / 3.8e8), np.zeros(4), globe.geocentric)
+        pointings = Pointings.of([("Moon", "Moon", *[0] * 9, np.nan)] * 4)
+        model.aims = Aims(pointings, places, np.zeros((4, 2)))
     design = model.linearise(state)[1].toarray()
     numerical = np.empty_like(design)
     for column, parameter in enumerate(model.free):

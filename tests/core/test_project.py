@@ -106,4 +106,6 @@ def test_a_projects_angle_unit_says_nothing_about_a_file_beside_it(released, fil
 def test_stored_pointings_and_their_almanac_open():
     network = trigpoint.read(ROOT / "tests/data/project-1-stars.gpkg")
     (row,) = trigpoint.astro(network, method="krassovsky").stations[0]["azimuths"]
-    assert 60 * (row["azimuth"] - 293) == pytest.approx(26.57, abs=0.01)  # recomputed from Smirnoff 1931
+    assert 60 * (row["azimuth"] - 293) == pytest.approx(
+        26.57, abs=0.01
+    )  # recomputed from Smirnoff 1931

@@ -111,6 +111,7 @@ def test_truth_is_recovered(solve, site, method):
 
 
 @pytest.mark.parametrize("method", PROGRAMMES)
+@pytest.mark.simulation
 def test_standard_deviations_match_the_scatter(solve, method):
     rng, night = np.random.default_rng(2), PROGRAMMES[method][0](Night(*NORTH))
     runs = np.array(
@@ -148,6 +149,22 @@ def test_polaris_alone_gives_an_azimuth_and_no_position(solve):
     ((error, sd),) = errors(night, result.stations[0])
     assert abs(error) < 2 * sd < 1.5
     assert sum("do not determine" in text for text in result.warnings) == 2
+
+
+def test_what_is_taken_on_trust_is_said(solve):
+    night = transits(Night(*NORTH), ((-12, 1), (-8, 2)), 1)
+    (warning,) = (
+        text for text in solve(night, "circummeridian").warnings if "rests on the clock" in text
+    )
+    shifted = errors(night, solve(night, "circummeridian", night.table(fast=1)).stations[0])[0, 0]
+    shifted -= errors(night, solve(night, "circummeridian").stations[0])[0, 0]
+    assert float(warning.split()[-1][:-2]) == pytest.approx(abs(shifted), abs=0.01)
+
+
+def test_directions_in_two_faces_need_the_column(solve):
+    night = Night(*NORTH).all_round(read="d")
+    with pytest.raises(trigpoint.InputError, match="add the column face"):
+        solve(night, table=night.table().replace("S,1,2,", "S,1,,"))
 
 
 def test_level_readings_and_excess_refraction(solve):
@@ -314,6 +331,7 @@ def test_lunar_longitude_needs_no_clock(solve):
 
 
 @pytest.mark.parametrize("method", LUNAR)
+@pytest.mark.simulation
 def test_lunar_standard_deviations_match_the_scatter(solve, method):
     rng, night = np.random.default_rng(3), moon_night(NORTH, method)
     results = (solve(night, method, night.table(1.0, rng), night.points(0, 0)) for _ in range(20))
