@@ -14,6 +14,7 @@ from qgis.PyQt.QtWidgets import (
     QFileDialog,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
     QTabWidget,
     QTextBrowser,
     QWidget,
@@ -62,6 +63,10 @@ class StationDialog(Form):
         for name, title in astro_report.method_titles().items():
             self.method.addItem(title, name)
         self.fields.addRow(tr("Method"), self.method)
+        self.ellipsoid = QLineEdit()
+        self.ellipsoid.setPlaceholderText(tr("as the CRS says"))
+        self.ellipsoid.editingFinished.connect(self._choose_ellipsoid)
+        self.fields.addRow(tr("Ellipsoid for geocentric coordinates"), self.ellipsoid)
         self.summary, self.sheets, self.pointings = QTextBrowser(), QTextBrowser(), ListingView()
         self.sky, self.residuals, plots = QLabel(), QLabel(), QWidget()
         side_by_side = QHBoxLayout(plots)
@@ -92,6 +97,8 @@ class StationDialog(Form):
             self.method.currentData(),
         )
 
+        ellipsoid = self.ellipsoid.text().strip() or None
+
         def work(progress: Progress) -> AstroResult:
             network = api.read(*project_tables(path, rows))
             every = network.observations
@@ -100,9 +107,14 @@ class StationDialog(Form):
                 network = replace(
                     network, observations=replace(every, enabled=every.enabled & here)
                 )
-            return api.astro(network, method=method, progress=progress)
+            return api.astro(network, method=method, ellipsoid=ellipsoid, progress=progress)
 
         return work
+
+    def _choose_ellipsoid(self) -> None:
+        if self.ellipsoid.isModified() and self.isVisible():
+            self.ellipsoid.setModified(False)
+            self._solve()
 
     def _solve(self) -> None:
         self._show(None)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..errors import AdjustmentError
+from ..errors import AdjustmentError, InputError
 from ..model.network_model import GROSS, NetworkModel
 from ..network import Network
 from ..progress import Progress, silent
@@ -36,6 +36,8 @@ def adjust_network(network: Network, progress: Progress = silent) -> Result:
 
 def plan_network(network: Network, progress: Progress = silent) -> Result:
     """Precision and reliability from the geometry and the stated standard deviations alone."""
+    if network.has_sky:
+        raise InputError(tr("pointings to the sky are planned with 'trigpoint sky plan'"))
     return _run(network, progress, planned=True)
 
 

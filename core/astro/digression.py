@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, wrap
-from ..formats.times import format_time
 from ..kinds import Kind
 from ..sheet import Line, Sheet, angle_line, seconds_line
 from ..sky.places import SPIN, spherical
 from ..text import tr
+from ..times import format_time
 from .book import Book, Fix, aims_of
 from .diagnosis import check_above_horizon
 from .least_squares import fix_of

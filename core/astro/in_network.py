@@ -37,14 +37,14 @@ class StarStations:
         for book in self._books:
             try:
                 model, fit = fitted(book)
-            except AdjustmentError:  # too few pointings, until the network has placed the station
-                self.undetermined[book.station] = True
+            except AdjustmentError as error:  # the network may yet place the station
+                warnings.append(str(error))
                 continue
+            else:
+                name_blunders(model, fit, verb=False)
+                say_what_is_held(model)
             finally:
                 warnings += [text for text in book.warnings if text not in warnings]
-            name_blunders(model, fit, verb=False)
-            say_what_is_held(model)
-            warnings += [text for text in book.warnings if text not in warnings]
             self.errors[book.station] = np.isin(np.arange(FIRST_CIRCLE)[ERRORS], model.free)
             self.undetermined[book.station] = ~np.isin([LATITUDE, LONGITUDE], model.free)
             self._turn[book.index] = (

@@ -128,16 +128,19 @@ def sterneck(book: Book) -> Fix:
     """In a pair of like zenith angles north and south, index error and refraction cancel."""
     transits = _Transits(book, _start(book))
     pairs = []
-    for face in (1, 2):
-        north, south = (
-            np.flatnonzero((transits.face == face) & (transits.north == side))
-            for side in (True, False)
-        )
+    faces = [transits.face == face for face in (1, 2)]
+    if all(len(set(transits.north[own])) < 2 for own in faces):
+        book.warn(tr("the index error is taken as zero; read both faces."))
+        faces = [transits.face > 0]
+    for own in faces:
+        north, south = (np.flatnonzero(own & (transits.north == side)) for side in (True, False))
         pairs += [
             [north[a], south[b]] for a, b in matched(transits.zenith[north], transits.zenith[south])
         ]
     if not pairs:
-        raise book.fail(tr("no star in the north has a partner in the south in the same face."))
+        raise book.fail(
+            tr("the pointings do not determine the latitude; add stars in the north and south.")
+        )
     share = np.bincount(np.ravel(pairs), minlength=len(transits.rows)) / (2 * len(pairs))
     for number in np.flatnonzero(share == 0):
         book.warn(

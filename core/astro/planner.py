@@ -11,13 +11,13 @@ from ..arrays import Array, wrap
 from ..errors import AdjustmentError
 from ..formats.reading import read_network
 from ..formats.table import Table
-from ..formats.times import format_time
 from ..result import Row
 from ..sky import refraction
 from ..sky.catalogue import CRATER, SUN, stars
 from ..sky.ephemeris import turned
 from ..sky.places import SPIN, Sky, pointing_to, spherical
 from ..text import tr
+from ..times import format_time
 from ..units import DEGREE
 from .book import horizontal
 from .krassovsky import angle_q

@@ -11,12 +11,12 @@ from ..adjustment.precision import ellipse
 from ..adjustment.tables import naming_columns, origin_columns
 from ..adjustment.testing import critical_value, ellipse_factor, global_test, tolerated_scale
 from ..arrays import Array, wrap
-from ..formats.times import format_time
 from ..geodesy.catalogue import ellipsoid_named
 from ..geodesy.ellipsoid import Ellipsoid, horizon
 from ..network import Network
 from ..result import AstroResult, Columns, Row
 from ..text import tr
+from ..times import format_time
 from ..units import ARCSECOND, DEGREE
 from .book import Book, Fix, horizontal
 

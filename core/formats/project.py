@@ -21,12 +21,12 @@ from ..pointings import Entry, Pointings
 from ..settings import FILES
 from ..styles.catalogue import style
 from ..text import in_english, tr
+from ..times import format_time
 from ..units import ANGLE_UNITS, ARCSECOND, DEGREE, LENGTH_UNITS
 from . import geopackage
 from .geopackage import LINE, POINT, well_known_binary
 from .sky_table import LIMBS
 from .table import Table, cell_text
-from .times import format_time
 
 FORMAT_VERSION = 1
 TABLES = {

@@ -10,10 +10,10 @@ from ..kinds import Kind
 from ..pointings import Entry
 from ..sky.catalogue import body_named, similar
 from ..text import tr
+from ..times import parse_time
 from ..units import ARCSECOND, DEGREE, parse_angle
 from .builder import NAN, Builder
 from .table import Cells, Table
-from .times import parse_time
 
 COLUMNS = (
     "date",

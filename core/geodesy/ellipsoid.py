@@ -25,11 +25,6 @@ class Ellipsoid:
         prime = self.a / np.sqrt(w2)
         return prime * (1 - self.e2) / w2, prime
 
-    def radius_towards(self, latitude: Array, azimuth: Array) -> Array:
-        """The radius of curvature of a normal section (Euler's theorem)."""
-        meridian, prime = self.radii(latitude)
-        return 1 / (np.cos(azimuth) ** 2 / meridian + np.sin(azimuth) ** 2 / prime)
-
     def geocentric(self, longitude: Array, latitude: Array, height: Array | float) -> Array:
         """(n, 3) X, Y, Z."""
         prime = self.radii(latitude)[1]

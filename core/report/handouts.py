@@ -13,11 +13,11 @@ from ..astro import finder, planner
 from ..astro.meridian import MINUTE, exact_correction, koelbl_coefficient
 from ..errors import InputError
 from ..formats.options import Reading
-from ..formats.times import format_time, parse_time
 from ..settings import OF_THE_SKY, Settings
 from ..sky.catalogue import body_named, label, stars
 from ..sky.places import Sky
 from ..text import printable, tr
+from ..times import format_time, parse_time
 from ..units import ARCSECOND, DEGREE, GON, format_angle, parse_angle, parse_number
 from . import charts, page
 from .astro_report import method_titles

@@ -13,10 +13,10 @@ from trigpoint.core.astro.lunar import inverse_interpolation
 from trigpoint.core.astro.meridian import MINUTE, exact_correction, koelbl_coefficient
 from trigpoint.core.astro.propagation import mean_angle, scatter
 from trigpoint.core.cli import main
-from trigpoint.core.formats.times import format_time
 from trigpoint.core.report.handouts import handout
 from trigpoint.core.settings import Settings
 from trigpoint.core.sky.places import SPIN, Sky, spherical
+from trigpoint.core.times import format_time
 
 
 def solved(example, method, *more):

@@ -11,13 +11,13 @@ import pytest
 import trigpoint
 from sky import SECOND, erfa_place
 from trigpoint.core.astro.book import horizontal
-from trigpoint.core.formats.times import parse_time
 from trigpoint.core.geodesy.catalogue import ellipsoid_named
 from trigpoint.core.settings import Settings
 from trigpoint.core.sky import refraction
 from trigpoint.core.sky.catalogue import DATA, body_named, stars
 from trigpoint.core.sky.orientation import cautions, orientation
 from trigpoint.core.sky.places import Sky, spherical
+from trigpoint.core.times import parse_time
 
 
 def seen(body, text, longitude, latitude, **settings):

@@ -8,7 +8,7 @@ import pytest
 import trigpoint
 from checkout import ROOT, SHARED
 from survey import by_id
-from trigpoint.core.formats.times import format_time, parse_time
+from trigpoint.core.times import format_time, parse_time
 
 POINTS = [("007", 1000.5, 2000.25, "EN"), ("1E5", 1100.5, 2000.25, "EN"), ("Süd", 1050, 1950, "")]
 SIGHTS = [("Süd", "007", 0, 70.7), ("Süd", "1E5", 100.25, 70.8)]

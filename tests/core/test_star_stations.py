@@ -161,6 +161,15 @@ def test_what_is_taken_on_trust_is_said(solve):
     assert float(warning.split()[-1][:-2]) == pytest.approx(abs(shifted), abs=0.01)
 
 
+def test_sterneck_pairs_across_faces_keep_the_index_error(solve):
+    night = transits(Night(*NORTH))
+    for row in night.rows[::2]:
+        row.update(face=2, zenith=360 - row["zenith"] + 2 * night.index)
+    result = solve(night, "sterneck")
+    assert errors(night, result.stations[0])[0, 0] == pytest.approx(-5, abs=0.02)
+    assert "index error" in result.warnings[0]
+
+
 def test_directions_in_two_faces_need_the_column(solve):
     night = Night(*NORTH).all_round(read="d")
     with pytest.raises(trigpoint.InputError, match="add the column face"):

@@ -2,7 +2,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from driver import choose, new_project, press, wait, with_dialog
+from driver import choose, new_project, press, type_into, wait, with_dialog
 from qgis.utils import iface
 from sky import Night
 
@@ -27,11 +27,13 @@ def test_pointings_are_added_solved_and_mapped(user, tmp_path, file):
         wait(lambda: dialog.result_shown)
         assert "13°12′00.0" in dialog.summary.toPlainText()
         assert not dialog.residuals.pixmap().isNull()
+        type_into(dialog.ellipsoid, "intl")
         choose(dialog.method, "sterneck")
         wait(lambda: "from the meridian" in dialog.problem.text())
         assert not dialog.ok.isEnabled()
         choose(dialog.method, "least-squares")
         wait(lambda: dialog.result_shown)
+        assert "International" in dialog.summary.toPlainText()
         press(dialog.ok)
 
     user.tool("stars")

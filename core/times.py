@@ -6,7 +6,7 @@ import datetime
 import re
 import unicodedata
 
-from ..text import tr
+from .text import tr
 
 _EPOCH = datetime.date(1858, 11, 17)  # of modified Julian dates
 _MONTHS = (
