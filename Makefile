@@ -51,7 +51,7 @@ check-qt6: packages
 	$(SYSTEM_PYTHON) tools/check_qt6.py
 
 test-newest: $(NEWEST)/ready
-	$(NEWEST)/bin/python -m pytest $(PYTEST_FLAGS) -m "not simulation" tests/core tests/packaging
+	$(NEWEST)/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow" tests/core tests/packaging
 
 zip: build/vendor/ready
 	$(SYSTEM_PYTHON) tools/build_zip.py

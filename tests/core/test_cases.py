@@ -17,7 +17,7 @@ from trigpoint.core.kinds import Kind
     ("folder", "count"),
     [
         ("gama", 36),
-        ("gama-no-approx", 41),
+        pytest.param("gama-no-approx", 41, marks=pytest.mark.slow),
         ("resection", 7),
         ("sky", 4),
         ("classical", 3),

@@ -141,6 +141,7 @@ def test_one_message_and_no_result(capsys, arguments, words):
     assert words in said.err
 
 
+@pytest.mark.slow
 def test_a_long_run_shows_progress_and_stops_on_ctrl_c(tmp_path):
     write_project(grid(110).network(), "large.gpkg")
     terminal, its_end = pty.openpty()

@@ -64,7 +64,7 @@ def mutated(texts, rng):
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
-@pytest.mark.simulation
+@pytest.mark.slow
 def test_mutated_files(file, tmp_path, kind):
     rng, solved = random.Random(0), 0
     for _ in range(150):
@@ -87,7 +87,7 @@ def test_mutated_files(file, tmp_path, kind):
         ("embacher-digression", "least-squares"),
     ],
 )
-@pytest.mark.simulation
+@pytest.mark.slow
 def test_mutated_pointings(file, tmp_path, example, method):
     rng, solved = random.Random(0), 0
     paths = sorted((ROOT / "examples" / example).glob("*.csv"))

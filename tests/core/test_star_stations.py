@@ -111,7 +111,7 @@ def test_truth_is_recovered(solve, site, method):
 
 
 @pytest.mark.parametrize("method", PROGRAMMES)
-@pytest.mark.simulation
+@pytest.mark.slow
 def test_standard_deviations_match_the_scatter(solve, method):
     rng, night = np.random.default_rng(2), PROGRAMMES[method][0](Night(*NORTH))
     runs = np.array(
@@ -340,7 +340,7 @@ def test_lunar_longitude_needs_no_clock(solve):
 
 
 @pytest.mark.parametrize("method", LUNAR)
-@pytest.mark.simulation
+@pytest.mark.slow
 def test_lunar_standard_deviations_match_the_scatter(solve, method):
     rng, night = np.random.default_rng(3), moon_night(NORTH, method)
     results = (solve(night, method, night.table(1.0, rng), night.points(0, 0)) for _ in range(20))

@@ -32,8 +32,8 @@ def points(path):
     return [f.attributes() for f in QgsVectorLayer(f"{path}|layername=points").getFeatures()]
 
 
-# For each algorithm: inputs that have a CRS, one output with its suffix, and how to read that.
 MOON = [str(path) for path in sorted((ROOT / "examples/embacher-moon").glob("*.csv"))]
+# For each algorithm: inputs that have a CRS, one output with its suffix, and how to read that.
 CASES = {
     "import": ({"INPUT": STEINHAUS}, "OUTPUT", "gpkg", points),
     "adjust": ({"INPUT": STEINHAUS}, "JSON", "json", rows("points")),
@@ -42,7 +42,7 @@ CASES = {
         "JSON", "json", rows("points"),
     ),
     "deflections": ({"INPUT": DEFLECTIONS, "GEOID": "EGM96"}, "JSON", "json", rows("stations")),
-    "astro": ({"INPUT": MOON, "METHOD": "geocentric-latitude"}, "JSON", "json", rows("stations")),
+    "astro": ({"INPUT": MOON, "METHOD": "geocentric-latitude"}, "JSON", "json", rows("comparison")),
     "report": ({"INPUT": STEINHAUS}, "OUTPUT", "pdf", pdf.pages),
 }  # fmt: skip
 
