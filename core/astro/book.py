@@ -148,6 +148,16 @@ class Book:
             )
         return self.prior
 
+    def require_near_meridian(self, too_far: Array) -> None:
+        """Refuse the first of these rows, if there is one."""
+        for row in too_far[:1]:
+            cause = tr(
+                "{body} is more than an hour from the meridian; check the name, and that the "
+                "time is UTC",
+                body=self.pointings.name[row],
+            )
+            raise self.error(row, cause)
+
     def observer(self, position: Array) -> Array:
         """Geocentric, from the geodetic position if there is one."""
         longitude, latitude = np.where(np.isnan(self.geodetic), position, self.geodetic)
@@ -164,13 +174,8 @@ class Book:
 
     def sideways(self, aims: Aims, zenith: Array) -> Array:
         """Directions with level and limb taken out."""
-        pointings = aims.pointings
-        edge = pointings.limb_right * np.arcsin(
-            np.minimum(np.sin(aims.places.radius) / np.sin(zenith), 1)
-        )
-        return self.rows.value + self.in_sky * (
-            np.nan_to_num(pointings.level) / np.tan(zenith) - edge
-        )
+        tilt = np.nan_to_num(aims.pointings.level) / np.tan(zenith)
+        return self.rows.value + self.in_sky * (tilt - aims.limb_aside(zenith))
 
     def upright(self, aims: Aims) -> Array:
         """Zenith angles with level, refraction and limb taken out."""

@@ -165,15 +165,7 @@ class _Sightings:
         hour_angle = np.nan_to_num(wrap(longitude - spherical(self.seen(longitude))[0]))
         later = np.where(timed, 0.0, self.when(longitude, hour_angle, np.zeros(len(timed))))
         transit = self.when(longitude, 0.0, later)
-        for row in self.rows[np.abs(transit - later) > 3600][:1]:
-            raise self.book.error(
-                row,
-                tr(
-                    "{body} is more than an hour from the meridian; check the name, and that the "
-                    "time is UTC",
-                    body=self.book.pointings.name[row],
-                ),
-            )
+        self.book.require_near_meridian(self.rows[np.abs(transit - later) > 3600])
         then = self.places(longitude, transit)
         azimuth, at_transit = horizontal(then.direction, longitude, self.latitude)
         change = (

@@ -51,15 +51,7 @@ class _Transits:
         hour_angle = wrap(position[0] - longitude)
         lower = np.cos(hour_angle) < 0
         self.hour_angle = wrap(hour_angle + np.pi * lower)
-        for row in self.rows[np.abs(self.hour_angle) > _FARTHEST][:1]:
-            raise book.error(
-                row,
-                tr(
-                    "{body} is more than an hour from the meridian; check the name, and that the "
-                    "time is UTC",
-                    body=book.pointings.name[row],
-                ),
-            )
+        book.require_near_meridian(self.rows[np.abs(self.hour_angle) > _FARTHEST])
         self.face = book.rows.face[self.rows]
         self.zenith = book.upright(aims)[self.rows] - np.where(
             self.face == 2, -index_error, index_error

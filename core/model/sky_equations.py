@@ -38,6 +38,11 @@ class Aims:
         typed = self.pointings.refraction
         return np.where(np.isnan(typed), model(self.air, zenith), typed)
 
+    def limb_aside(self, zenith: Array) -> Array:
+        """The azimuth of the limb that was sighted, less that of the centre."""
+        half_width = np.arcsin(np.minimum(np.sin(self.places.radius) / np.sin(zenith), 1.0))
+        return self.pointings.limb_right * half_width
+
 
 def face_sign(rows: Observations) -> Array:
     return np.where(rows.face == 2, -1.0, 1.0)
@@ -59,8 +64,7 @@ def sky_readings(
     lift = aims.lift(zenith)
     squeeze = 1 - (aims.lift(zenith + 1e-6) - lift) / 1e-6
     zenith -= lift
-    sideways = np.arcsin(np.minimum(np.sin(radius) / np.sin(centre), 1.0))
-    azimuth = np.arctan2(east, north) + pointings.limb_right * sideways
+    azimuth = np.arctan2(east, north) + aims.limb_aside(centre)
     azimuth -= np.nan_to_num(pointings.level) / np.tan(zenith)
     sign, vertical = face_sign(rows), (rows.kind == Kind.SKY_ZENITH)[:, None]
     tilting = np.column_stack([east * up / flat, north * up / flat, -flat])

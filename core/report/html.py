@@ -8,7 +8,7 @@ from ..result import Result, count_rows
 from ..text import listing, tr
 from . import page, presentation
 from .plot import network_plot
-from .wording import setting_facts, summary_facts, verdict
+from .wording import ellipse_note, setting_facts, summary_facts, verdict
 
 MOST_ROWS = 30_000  # browsers stall on longer tables
 
@@ -19,7 +19,6 @@ def report_pieces(result: Result) -> Iterator[str]:
 
 
 def _sections(result: Result) -> Iterator[str]:
-    summary = result.summary
     good, text = verdict(result)
     yield page.paragraph(result.network.description, "description")
     yield page.paragraph(text, "verdict good" if good else "verdict")
@@ -27,15 +26,7 @@ def _sections(result: Result) -> Iterator[str]:
     yield page.facts(tr("Summary"), summary_facts(result))
     plot = network_plot(result)
     yield page.heading(tr("Network")) + plot if plot else ""
-    yield page.table(
-        presentation.point_listing(result, MOST_ROWS),
-        tr(
-            "a and b are the semi-axes of the standard ellipse, and θ is the bearing of a from "
-            "north. Multiply them by {factor:.2f} for {percent:g} % confidence.",
-            factor=summary["ellipse_factor"],
-            percent=100 * summary["confidence"],
-        ),
-    )
+    yield page.table(presentation.point_listing(result, MOST_ROWS), ellipse_note(result))
     yield page.table(presentation.left_out_listing(result, MOST_ROWS))
     if result.network.chart:
         note = tr("On the CRS's own datum, with longitudes from Greenwich.")

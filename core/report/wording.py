@@ -36,6 +36,15 @@ def verdict(result: Result) -> tuple[bool, str]:
     return good and not (suspects or left_out), text
 
 
+def ellipse_note(result: Result) -> str:
+    return tr(
+        "a and b are the semi-axes of the standard ellipse, and θ is the bearing of a from "
+        "north. Multiply them by {factor:.2f} for {percent:g} % confidence.",
+        factor=result.summary["ellipse_factor"],
+        percent=100 * result.summary["confidence"],
+    )
+
+
 def summary_facts(result: Result) -> Facts:
     summary, settings = result.summary, result.settings
     if settings["model"] == "ellipsoid":

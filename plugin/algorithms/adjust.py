@@ -33,13 +33,7 @@ class Adjust(Algorithm):
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_inputs()
-        self.add_settings(
-            "plane", "snoop", "free",
-            rare=(
-                "robust", "variance_components", "a_priori", "datum_points", "choose",
-                "confidence", "refraction", "geoid", "geoid_crs", "deflections",
-            ),
-        )  # fmt: skip
+        self.add_adjustment_settings()
         self.addParameter(
             advanced(
                 QgsProcessingParameterBoolean(

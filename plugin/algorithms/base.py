@@ -158,6 +158,15 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addParameter(advanced(parameter) if name in rare else parameter)
             self._settings.append(name)
 
+    def add_adjustment_settings(self) -> None:
+        self.add_settings(
+            "plane", "snoop", "free",
+            rare=(
+                "robust", "variance_components", "a_priori", "datum_points", "choose",
+                "confidence", "refraction", "geoid", "geoid_crs", "deflections",
+            ),
+        )  # fmt: skip
+
     def settings(self, values: Values, context: QgsProcessingContext) -> Values:
         found = {}
         for name in self._settings:

@@ -36,13 +36,7 @@ class Report(Algorithm):
     def initAlgorithm(self, _config: Any = None) -> None:
         add = self.addParameter
         self.add_inputs()
-        self.add_settings(
-            "plane", "snoop", "free",
-            rare=(
-                "robust", "variance_components", "a_priori", "datum_points", "choose",
-                "confidence", "refraction", "geoid", "geoid_crs", "deflections",
-            ),
-        )  # fmt: skip
+        self.add_adjustment_settings()
         self.add_method()
         add(QgsProcessingParameterString("TITLE", tr("Title"), optional=True))
         decimal = QgsProcessingParameterNumber.Type.Double

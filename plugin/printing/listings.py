@@ -10,7 +10,7 @@ import numpy as np
 from ...core.report import astro_report, presentation
 from ...core.report.deflection_report import deflection_listings
 from ...core.report.presentation import Listing, angles, fixed, words
-from ...core.report.wording import Facts, setting_facts, summary_facts
+from ...core.report.wording import Facts, ellipse_note, setting_facts, summary_facts
 from ...core.result import DeflectionResult, Result, count_rows
 from ...core.text import place, tr
 
@@ -59,12 +59,7 @@ def _pairs(title: str, pairs: Facts, abreast: int = 1) -> Listing:
 def tables(adjusted: Result | None, deflected: DeflectionResult | None) -> list[Listing]:
     found = []
     if adjusted:
-        note = tr(
-            "a and b are the semi-axes of the standard ellipse, and θ is the bearing of a from "
-            "north. Multiply them by {factor:.2f} for {percent:g} % confidence.",
-            factor=adjusted.summary["ellipse_factor"],
-            percent=100 * adjusted.summary["confidence"],
-        )
+        note = ellipse_note(adjusted)
         found.append(replace(presentation.point_listing(adjusted, _ALL), note=note))
         found.append(presentation.left_out_listing(adjusted, _ALL))
         note = tr(
