@@ -54,7 +54,7 @@ Row = Mapping[str, Any]
 
 def write_project(network: Network, path: PathLike) -> None:
     with (
-        Outputs(network.files) as outputs,
+        Outputs(network.inputs) as outputs,
         outputs.draft(path) as draft,
         geopackage.creating(draft, network.chart) as writer,
     ):

@@ -253,7 +253,7 @@ class Algorithm(QgsProcessingAlgorithm):
             result, layers = work(progress)
             progress(tr("Writing"))
             for target in targets:
-                Outputs(result.network.files).refuse_input(target)
+                Outputs(result.network.inputs).refuse_input(target)
             api.write(result, report=files["REPORT"], json=files["JSON"])
             return result, layers, summary_text(result)
 

@@ -109,3 +109,11 @@ def test_stored_pointings_and_their_almanac_open():
     assert 60 * (row["azimuth"] - 293) == pytest.approx(
         26.57, abs=0.01
     )  # recomputed from Smirnoff 1931
+
+
+def test_a_project_never_replaces_a_file_that_a_setting_names(file):
+    eop = file("finals.gpkg", "kept")
+    settings = file("s.csv", f"setting,value\neop,{eop}\n")
+    with pytest.raises(trigpoint.TrigpointError, match="input"):
+        write_project(trigpoint.read(settings), eop)
+    assert eop.read_text() == "kept"
