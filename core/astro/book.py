@@ -68,7 +68,8 @@ class Book:
         self.geodetic = np.full(2, np.nan)  # longitude and latitude
         if chart and np.isfinite(xyz[:2]).all():
             self.geodetic = np.ravel(chart.geographic(xyz[:1], xyz[1:2]))
-        self.height = float(np.nan_to_num(xyz[2]) + np.nan_to_num(network.points.geoid[station]))
+        geoid = 0.0 if network.points.ellipsoidal[station] else network.points.geoid[station]
+        self.height = float(np.nansum([xyz[2], geoid]))
         self.is_fixed = bool(network.points.fixed[station, :2].all())
         self.prior, self.sd_prior = self._known_plumb_line()
         self._check_conditions()

@@ -90,6 +90,8 @@ def analyse(
     )
     _require_positions(work)
     model = _apply_grid(work, grid)
+    geoid = np.nan_to_num(work.known_geoid)
+    work.xyz[:, 2] += np.where(found.ellipsoidal, 0.0, geoid)
     from_longitude = np.isfinite(work.deflection[:, 1])
     azimuths, from_azimuths = _azimuths(work, found.azimuths_adjusted)
 
@@ -122,7 +124,8 @@ def analyse(
 
     listed = result.index["points"] = np.flatnonzero(np.isfinite(longitude))
     east, north = chart.to_units(*found.xyz[:, :2].T)
-    points = {"id": network.points.ids, "east": east, "north": north, "height": found.xyz[:, 2]}
+    height = found.xyz[:, 2] - np.where(found.ellipsoidal, geoid, 0.0)
+    points = {"id": network.points.ids, "east": east, "north": north, "height": height}
     points.update({"latitude": latitude / DEGREE, "longitude": longitude / DEGREE, **centred})
     result.tables["points"] = {name: column[listed] for name, column in points.items()}
     result.summary = {
@@ -153,7 +156,7 @@ def _require_positions(work: _Work) -> None:
 
 
 def _apply_grid(work: _Work, grid: Geoid | None) -> Array:
-    """Make the heights ellipsoidal. Returns (n, 3): the grid's ξ, η and geoid height."""
+    """Fill in the geoid heights that are not given. Returns (n, 3): the grid's ξ, η and geoid height."""
     model = np.full((len(work.xyz), 3), np.nan)
     if grid:
         placed = np.isfinite(work.longitude)
@@ -169,9 +172,6 @@ def _apply_grid(work: _Work, grid: Geoid | None) -> Array:
                 )
             )
     work.known_geoid = np.where(np.isnan(work.known_geoid), model[:, 2], work.known_geoid)
-    work.xyz[:, 2] += np.where(
-        work.network.points.ellipsoidal, 0.0, np.nan_to_num(work.known_geoid)
-    )
     return model
 
 

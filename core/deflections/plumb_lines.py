@@ -20,6 +20,7 @@ DEFAULT_SD = 0.5 * ARCSECOND
 @dataclass
 class PlumbLines:
     xyz: Array  # (n, 3) as in the network, NaN where not known
+    ellipsoidal: Array  # the heights that hold the geoid's already
     deflection: Array  # (n, 2) ξ and η, NaN where not known
     covariance: Array  # (n, 2, 2)
     warnings: list[str]
@@ -44,6 +45,7 @@ def plumb_lines(network: Network, progress: Progress) -> PlumbLines:
     astronomic, adjusting = OF_PLUMB_LINE[rows.kind], needs_adjusting(network)
     found = PlumbLines(
         points.xyz.copy(),
+        points.ellipsoidal & (not adjusting),
         points.deflection.copy(),
         np.full((len(points), 2, 2), np.nan),
         list(network.warnings),

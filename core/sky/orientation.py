@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,11 +37,8 @@ def _bundled(name: str) -> Array:
 
 def _read_iers(path: str) -> Array:
     """From finals2000A.all, .data or .daily, or from the series C04."""
-    try:
-        with open(path, encoding="latin-1") as file:
-            lines = file.read(2**26).splitlines()
-    except OSError as error:
-        raise InputError(tr("cannot read: {why}", why=error.strerror), path) from None
+    with open(path, encoding="latin-1") as file:
+        lines = file.read(2**26).splitlines()
     rows: list[list[float]] = []
     for number, line in enumerate(lines, 1):
         if line.startswith("#") or not line[58:68].strip():
@@ -63,12 +61,20 @@ def _read_iers(path: str) -> Array:
     return np.array(rows)
 
 
-@functools.lru_cache(maxsize=1)
 def _table(path: str) -> Array:
-    table = _bundled("orientation.txt.gz")
     if not path:
-        return table
-    newer = _read_iers(path)
+        return _bundled("orientation.txt.gz")
+    try:
+        status = os.stat(path)
+        return _with_newer(path, (status.st_mtime_ns, status.st_size))
+    except OSError as error:
+        raise InputError(tr("cannot read: {why}", why=error.strerror), path) from None
+
+
+@functools.lru_cache(maxsize=1)
+def _with_newer(path: str, _edition: tuple[int, int]) -> Array:
+    """The edition is part of the cache's key, since users renew the file while QGIS runs."""
+    table, newer = _bundled("orientation.txt.gz"), _read_iers(path)
     return np.vstack([table[table[:, 0] < newer[0, 0]], newer, table[table[:, 0] > newer[-1, 0]]])
 
 

@@ -157,3 +157,21 @@ def test_the_curvature_of_the_normal_plumb_line(file):
 def test_what_is_missing_is_named(file, text, crs, words):
     with pytest.raises(trigpoint.TrigpointError, match=words):
         trigpoint.deflections(trigpoint.read(file("p.csv", text), crs=crs))
+
+
+@pytest.mark.parametrize("sights", ["", "A,N,707.43\nB,N,707.44\n"])
+def test_the_geoid_counts_once_whichever_kind_a_height_is(file, sights):
+    points = file(
+        "p.csv",
+        "id,east,north,height,fixed,xi,eta,geoid_height,height_type\n"
+        "A,500000,5200000,448,ENH,3,-4,48,ellipsoidal\nB,501000,5200000,400,ENH,2,-5,48,\n"
+        "N,500500,5200500,400,H,,,48,\n",
+    )
+    network = trigpoint.read(
+        points, file("o.csv", "station,target,distance\n" + sights), crs="EPSG:25832"
+    )
+    geocentric = pyproj.Transformer.from_crs(4937, 4936)
+    for point in trigpoint.deflections(network).points:
+        expected = geocentric.transform(point["latitude"], point["longitude"], 448)
+        assert [point["geocentric"][axis] for axis in "xyz"] == pytest.approx(expected, abs=1e-4)
+        assert point["height"] == pytest.approx(400)

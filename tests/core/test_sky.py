@@ -160,3 +160,11 @@ def test_names(name, body):
 def test_a_double_star_must_be_told_apart():
     with pytest.raises(ValueError, match="HIP 71681, HIP 71683"):
         body_named("alpha Cen")
+
+
+def test_an_iers_file_that_was_renewed_is_read_again(file):
+    for dut1 in ("0.1", "0.25"):
+        rows = (f"2030 1 {n} 0 {62501 + n}.00 0.1 0.2 {dut1}".ljust(58) + "0" for n in (1, 2, 3))
+        path = file("eopc04.txt", "\n".join(rows))
+        found = orientation(np.array([62503]), np.zeros(1), str(path))
+        assert found.dut1 == pytest.approx([float(dut1)])
