@@ -50,7 +50,7 @@ check-qt6: packages
 	$(QT6)/bin/python tools/check_qt6.py
 	$(SYSTEM_PYTHON) tools/check_qt6.py
 
-test-newest: $(NEWEST)/ready
+test-newest: $(NEWEST)/ready build/vendor/ready
 	$(NEWEST)/bin/python -m pytest $(PYTEST_FLAGS) -m "not slow" tests/core tests/packaging
 
 zip: build/vendor/ready
@@ -79,7 +79,8 @@ build/vendor/ready: Makefile | $(SYSTEM)/ready
 $(NEWEST)/ready: Makefile | packages
 	$(PYTHON) -m venv $(NEWEST)
 	$(NEWEST)/bin/pip install --quiet --upgrade numpy scipy pyproj shapely pytest hypothesis \
-		skyfield skyfield-data pyerfa ruff==0.17.8 mypy==2.5.0 flake8-qgis==2.1.0 hatchling
+		skyfield skyfield-data pyerfa ruff==0.17.8 mypy==2.5.0 flake8-qgis==2.1.0 hatchling \
+		bandit==1.9.4
 	touch $@
 
 clean:

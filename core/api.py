@@ -15,7 +15,8 @@ from .output import Outputs, PathLike
 from .progress import Progress, silent
 from .report import data_files, writing
 from .report.coordinate_lists import coordinate_pieces
-from .report.layers import write_layers
+from .report.gama_export import gama_pieces
+from .report.layers import Layer, adjustment_layers, astro_layers, deflection_layers, write_layers
 from .result import AstroResult, DeflectionResult, Result
 from .settings import METHODS
 
@@ -68,6 +69,16 @@ def astro(
     return solve_stations(with_settings(network, settings), method, ellipsoid, progress)
 
 
+def layers_of(result: Result) -> list[Layer]:
+    if isinstance(result, AstroResult):
+        from .evaluation import star_deflections  # brings in pyproj
+
+        return astro_layers(result, star_deflections(result))
+    if isinstance(result, DeflectionResult):
+        return deflection_layers(result)
+    return adjustment_layers(result)
+
+
 def write(
     result: Result,
     *,
@@ -90,9 +101,7 @@ def write(
         if coordinates:
             outputs.text(coordinates, coordinate_pieces(result, coordinates))
         if gama:
-            from .report.gama_export import gama_pieces  # xml.sax is slow to import
-
             outputs.text(gama, gama_pieces(result))
         if layers:
             with outputs.draft(layers) as draft:
-                write_layers(result, draft)
+                write_layers(result.network, layers_of(result), draft)

@@ -95,3 +95,8 @@ def dense_blocks(matrix: Sparse, index: Array) -> Array:
     width = index.shape[1]
     rows, columns = np.repeat(index, width, axis=1), np.tile(index, width)
     return entries(matrix, rows.ravel(), columns.ravel()).reshape(-1, width, width)
+
+
+def pair_keys(first: Array, second: Array, count: int) -> Array:
+    """One number for each pair of indices below `count`, whichever comes first."""
+    return np.minimum(first, second) * count + np.maximum(first, second)

@@ -33,6 +33,14 @@ class Axes:
     def y(self) -> tuple[int, float]:
         return _COMPASS[self.name[1]]
 
+    @property
+    def labels(self) -> list[str]:
+        """What the two coordinates are called, in the user's order."""
+        if self.name == "en":
+            return [tr("East"), tr("North")]
+        compass = {"n": tr("north"), "e": tr("east"), "s": tr("south"), "w": tr("west")}
+        return [f"{axis} ({compass[letter]})" for axis, letter in zip("xy", self.name)]
+
     def to_east_north(self, x: Any, y: Any) -> tuple[Any, Any]:
         along_x, along_y = self.x[1] * x, self.y[1] * y
         return (along_y, along_x) if self.x[0] else (along_x, along_y)

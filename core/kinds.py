@@ -7,6 +7,8 @@ from enum import IntEnum
 import numpy as np
 
 from .arrays import Array
+from .text import tr
+from .units import ARCSECOND
 
 
 class Kind(IntEnum):
@@ -54,6 +56,11 @@ class Kind(IntEnum):
         return self.name.lower().removeprefix("sky_")
 
 
+def type_name(label: str) -> str:
+    """A type's label in the user's language."""
+    return tr(label.replace("_", " "))
+
+
 def _among(*kinds: Kind) -> Array:
     """A table to index with an array of kinds."""
     return np.isin(np.arange(len(Kind)), kinds)
@@ -93,3 +100,7 @@ USES_PLAN = ~_HEIGHT_ONLY
 USES_HEIGHT = _HEIGHT_ONLY | _among(
     Kind.SLOPE_DISTANCE, Kind.ZENITH, *BASELINE, *GEOCENTRIC_POSITION
 )
+
+
+PLUMB_LINE_SD = 0.5 * ARCSECOND  # of ξ, η, Φ or Λ, where none is stated
+LARGEST_DEFLECTION = 120 * ARCSECOND  # beyond it, a mistake is more likely than a mountain

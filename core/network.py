@@ -9,7 +9,8 @@ import numpy as np
 
 from .arrays import Array, Sparse
 from .axes import Axes
-from .kinds import AT_ONE_POINT, SKY, USES_HEIGHT, USES_PLAN, Kind
+from .errors import InputError
+from .kinds import AT_ONE_POINT, SKY, USES_HEIGHT, USES_PLAN, Kind, type_name
 from .pointings import Entry, Pointings
 from .settings import FILES, Settings
 from .text import place, tr
@@ -56,14 +57,24 @@ class Observations:
     @classmethod
     def probes(cls, kind: Kind, station: Array, target: Array) -> Observations:
         """Rows with the value 0, whose misclosure is minus what the model computes for them."""
-        zero, one, none = (np.full(len(station), value) for value in (0, 1, -1))
-        return cls(
-            zero + kind, station, target, target, none, zero * 1.0, one * 1.0, one, zero * 1.0,
-            zero * 1.0, one > 0, none, zero, zero, none,
-        )  # fmt: skip
+        alike = {
+            "kind": int(kind), "set": -1, "value": 0.0, "sd": 1.0, "face": 1, "enabled": True,
+            "instrument_height": 0.0, "target_height": 0.0, "group": -1, "file": 0, "line": 0,
+            "pointing": -1,
+        }  # fmt: skip
+        columns = {name: np.full(len(station), value) for name, value in alike.items()}
+        return cls(station=station, target=target, backsight=target, **columns)
 
     def take(self, rows: Array) -> Observations:
         return Observations(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def in_use(self) -> Observations:
+        return self.take(np.flatnonzero(self.enabled))
+
+    @property
+    def face_sign(self) -> Array:
+        """With which sign collimation and index error act."""
+        return np.where(self.face == 2, -1.0, 1.0)
 
     @property
     def ends(self) -> Array:
@@ -141,6 +152,18 @@ class Network:
             return positions
         return np.stack(self.chart.to_map(positions[..., 0], positions[..., 1]), axis=-1)
 
+    def metres_per_unit(self, positions: Array) -> Array:
+        """(n, 2): the ground length of one unit of east and of north. About 1 on a grid."""
+        if self.chart is None or self.settings.plane:
+            return np.ones_like(positions)
+        return np.linalg.norm(self.chart.ground_scale(*positions.T), axis=1)
+
+    def check_measured(self) -> None:
+        missing = self.observations.enabled & np.isnan(self.observations.value)
+        if missing.any():
+            cause = tr("the observation has no value; 'trigpoint plan' works without values")
+            raise InputError(cause, *self.origin(int(missing.argmax())))
+
     def keep(self, rows: Array) -> Network:
         """The same points with only the observations at the given indices."""
         if len(rows) == len(self.observations):
@@ -177,7 +200,7 @@ class Network:
         else:
             template = tr("{type} {station} → {target} ({place})")
         return template.format(
-            type=tr(kind.label.replace("_", " ")),
+            type=type_name(kind.label),
             station=station,
             target=target,
             backsight=backsight,

@@ -10,7 +10,7 @@ import numpy as np
 
 from .arrays import Array, members
 from .network import Network
-from .resection.figures import Figure
+from .sheet import Figure
 
 # A column named "a.b" becomes {"a": {"b": ...}} in a row. NaN becomes None.
 Columns = dict[str, Array]
@@ -27,8 +27,15 @@ def rows_of(columns: Columns) -> list[Row]:
         outer, _, inner = name.rpartition(".")
         for row, value in zip(rows, column.tolist()):
             holder = row.setdefault(outer, {}) if outer else row
-            holder[inner] = None if isinstance(value, float) and not math.isfinite(value) else value
+            holder[inner] = plain(value)
     return rows
+
+
+def flattened(columns: Columns) -> Columns:
+    """For a format that cannot nest: "a.b" becomes "a_b", and the lists of azimuths go."""
+    return {
+        name.replace(".", "_"): column for name, column in columns.items() if name != "azimuths"
+    }
 
 
 def listed_by(owner: Array, columns: Columns, owners: Array) -> Array:
@@ -55,7 +62,7 @@ class Result:
     solved: Network | None = None
     # For drawing: east and north of every point of the network, NaN where there are none, and
     # for some tables the network's point or observation behind each row.
-    positions: Array | None = None
+    positions: Array = field(default_factory=lambda: np.zeros((0, 2)))
     index: dict[str, Array] = field(default_factory=dict)
 
     @property
@@ -70,6 +77,22 @@ class Result:
     def stations(self) -> list[Row]:
         return rows_of(self.tables["stations"])
 
+    @property
+    def xyz(self) -> Array:
+        """(n, 3) for every point of the network; NaN where the result has no coordinate."""
+        xyz = np.full((len(self.positions), 3), np.nan)
+        listed = self.index["points"]
+        xyz[listed] = np.column_stack([self.positions[listed], self.tables["points"]["height"]])
+        return xyz
+
+    @property
+    def star_stations(self) -> Array:
+        """The network's points whose plumb line was estimated, not given."""
+        table = self.tables["stations"]
+        if not count_rows(table):
+            return np.zeros(0, dtype=int)
+        return self.index["stations"][np.isfinite([table["sd_xi"], table["sd_eta"]]).any(axis=0)]
+
     def head(self) -> dict[str, Any]:
         """All of `to_dict` but the tables."""
         return {
@@ -78,7 +101,7 @@ class Result:
             "warnings": self.warnings,
             "undetermined": self.undetermined,
             "figures": [
-                {"title": figure.title, **_finite(asdict(figure))} for figure in self.figures
+                {"title": figure.title, **plain(asdict(figure))} for figure in self.figures
             ],
         }
 
@@ -96,12 +119,28 @@ class DeflectionResult(Result):
 @dataclass
 class AstroResult(Result):
     # The network with each station's pointings replaced by what they gave, for the deflections.
-    reduced: Network | None = None
+    reduced: Network = field(init=False)
 
 
-def _finite(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """As JSON has it: None for NaN and infinity, also within dicts and lists."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        return [plain(item) for item in value]
+    return value
+
+
+def columns_of(rows: list[Row]) -> Columns:
+    columns = {}
+    for name in dict.fromkeys(name for row in rows for name in row):
+        values = [row.get(name, np.nan) for row in rows]
+        if any(isinstance(value, (str, list)) or value is None for value in values):
+            columns[name] = np.empty(len(rows), dtype=object)
+            for number, value in enumerate(values):
+                columns[name][number] = value
+        else:
+            columns[name] = np.array(values)
+    return columns

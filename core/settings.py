@@ -77,6 +77,7 @@ class Settings:
 
 
 NAMES = tuple(field.name for field in fields(Settings))
+FLAGS = tuple(name for name in NAMES if isinstance(getattr(Settings, name), bool))
 
 
 def titles() -> dict[str, str]:

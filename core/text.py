@@ -83,6 +83,10 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     return tr("{first} and {count} more", first=", ".join(items[:most]), count=len(items) - most)
 
 
+def unknown_choice(text: str, choices: Iterable[str]) -> str:
+    return tr("unknown '{text}'; use one of {all}", text=text, all=", ".join(choices))
+
+
 def printable(text: str) -> str:
     """Text from a file must not steer the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)

@@ -9,6 +9,7 @@ import unicodedata
 from .text import tr
 
 _EPOCH = datetime.date(1858, 11, 17)  # of modified Julian dates
+FIRST_DAY, LAST_DAY = 15021, 70171  # 1900 to 2050, for which there are sky data
 _MONTHS = (
     "jan", "feb fev", "mar mrz maer", "apr avr", "may mai", "jun juin",
     "jul juil", "aug aou", "sep", "oct okt", "nov", "dec dez",

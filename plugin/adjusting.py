@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Callable
 
 import numpy as np
 from qgis.core import QgsGeometry
 
-from ..core import api
 from ..core.errors import TrigpointError
+from ..core.evaluation import Evaluation, adjust_or_plan, with_deflections
 from ..core.formats.geopackage import LINE, POINT, well_known_binary
-from ..core.formats.project import project_tables
 from ..core.progress import Progress
 from ..core.report import shapes
 from ..core.report.layers import adjustment_layers, deflection_layers
@@ -42,7 +40,7 @@ class Adjusting:
         self.result: Result | None = None
         self.stale = False
         self._revision = 0  # counts edits, to tell whether one came while the work was running
-        self._magnification: float | None = None  # once the user has chosen one
+        self.magnification: float | None = None  # once the user has chosen one
         dock = bench.dock
         dock.points.picked.connect(self._flash_point)
         dock.points.opened.connect(
@@ -64,11 +62,11 @@ class Adjusting:
         return self.result
 
     def forget(self) -> None:
-        self.result, self.stale, self._magnification = None, False, None
+        self.result, self.stale, self.magnification = None, False, None
 
     def edited(self) -> None:
         self._revision += 1
-        self._bench.results.mark(stale=True)
+        self._bench.results.fade()
         if self.result and not self.stale:
             self.stale = True
             self._dock.show_stale()
@@ -81,26 +79,23 @@ class Adjusting:
     def start(self, then: Callable[[], None] = lambda: None) -> None:
         project = self._bench.project
         try:
-            rows = project.snapshot()
+            read = project.reader()
         except TrigpointError as error:
             self._fail(error)
             return
-        path, revision, chosen = project.path, self._revision, self._magnification
+        revision, chosen = self._revision, self.magnification
 
         def work(progress: Progress) -> _Outcome:
             progress(tr("Reading"))
-            network = api.read(*project_tables(path, rows))
-            observations = network.observations
-            only_planned = len(observations) and np.isnan(observations.value).all()
-            result = (api.plan if only_planned else api.adjust)(network, progress=progress)
+            result = adjust_or_plan(read(), progress)
+            measured = len(result.star_stations)
+            found = with_deflections(result, progress) if measured else Evaluation(result)
             progress(tr("Drawing"))
             factor = chosen or shapes.magnification(result)
             drawn = [Drawn.of(layer, result) for layer in adjustment_layers(result, factor)]
-            if network.has_sky:
-                with contextlib.suppress(TrigpointError):  # the adjustment has said what is amiss
-                    plumb = api.deflections(network, progress=progress)
-                    drawn += [Drawn.of(layer, plumb) for layer in deflection_layers(plumb)]
-            return _Outcome(result, drawn, Listings.of(result), factor, revision)
+            if found.deflected:
+                drawn += [Drawn.of(layer, result) for layer in deflection_layers(found.deflected)]
+            return _Outcome(result, drawn, Listings.of(result, found.warnings), factor, revision)
 
         def show(outcome: _Outcome) -> None:
             self._show(outcome)
@@ -118,7 +113,6 @@ class Adjusting:
         bench.results.show(
             outcome.result, outcome.drawn, bench.project.group(), bench.project.points
         )
-        bench.results.mark(stale=False, only=[one.layer.name for one in outcome.drawn])
         self._dock.show_result(outcome.result, outcome.listings, outcome.magnification)
         if outcome.revision != self._revision:
             self.edited()
@@ -128,7 +122,7 @@ class Adjusting:
             map_view.zoom_to(bench.iface.mapCanvas(), placed, bench.results.layer("arrows"))
 
     def _rescale(self, factor: float) -> None:
-        bench, self._magnification = self._bench, factor
+        bench, self.magnification = self._bench, factor
         ellipses = [
             layer
             for layer in adjustment_layers(self._shown, factor)
@@ -136,12 +130,14 @@ class Adjusting:
         ]
         drawn = [Drawn.of(layer, self._shown) for layer in ellipses]
         bench.results.show(self._shown, drawn, bench.project.group(), bench.project.points)
+        if self.stale:
+            bench.results.fade()
 
     def _geometry(self, kind: str, vertices: np.ndarray) -> QgsGeometry:
         return geometry_of(well_known_binary(kind, self._shown.network.on_map(vertices))[0])
 
     def _flash_point(self, point: int) -> None:
-        geometry = self._geometry(POINT, shapes.positions_of(self._shown)[[point], None])
+        geometry = self._geometry(POINT, self._shown.positions[[point], None])
         map_view.flash(self._bench.iface.mapCanvas(), geometry, self._bench.project.points)
 
     def _flash_observation(self, index: int) -> None:
@@ -149,7 +145,7 @@ class Adjusting:
         if row.station[0] == row.target[0]:
             self._flash_point(int(row.station[0]))
             return
-        geometry = self._geometry(LINE, row.sight_lines(shapes.positions_of(self._shown)))
+        geometry = self._geometry(LINE, row.sight_lines(self._shown.positions))
         map_view.flash(self._bench.iface.mapCanvas(), geometry, self._bench.project.points)
 
     def _switch(self, rows: list[int], enabled: bool) -> None:

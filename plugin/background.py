@@ -20,20 +20,28 @@ class CancelledError(Exception):
     """Raised inside the work, at its next report of progress."""
 
 
-def in_own_thread(
-    work: Callable[[Progress], Value], report: Progress, cancelled: Callable[[], bool]
-) -> Value:
+def cancellable(report: Progress, cancelled: Callable[[], bool]) -> Progress:
+    """Reports each step once, however often it is named."""
+    last = None
+
+    def progress(step: str) -> None:
+        nonlocal last
+        if cancelled():
+            raise CancelledError
+        if step != last:
+            last = step
+            report(step)
+
+    return progress
+
+
+def in_own_thread(work: Callable[[Progress], Value], progress: Progress) -> Value:
     """Run `work` in a Python thread, and wait for it.
 
     A thread of Qt's pool loses its Python state between tasks, and pyproj then reaches for a
     PROJ context that is gone and crashes QGIS (pyproj issue 1509). A Python thread is safe.
     """
     outcome: dict[str, Any] = {}
-
-    def progress(step: str) -> None:
-        if cancelled():
-            raise CancelledError
-        report(step)
 
     def run() -> None:
         try:
@@ -78,7 +86,7 @@ class Job(QgsTask):
 
     def run(self) -> bool:
         try:
-            self._value = in_own_thread(self._work, self._report, self.isCanceled)
+            self._value = in_own_thread(self._work, cancellable(self._report, self.isCanceled))
         except CancelledError:
             pass
         except TrigpointError as error:

@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core.arrays import Array
 from ..core.report import presentation
-from ..core.report.presentation import Listing
+from ..core.report.listing import Listing
 from ..core.report.wording import summary_facts, verdict
 from ..core.result import Result
 from ..core.text import tr
@@ -44,13 +44,13 @@ class Listings:
     points: tuple[Listing, Array]
     residuals: tuple[Listing, Array]
     unused: tuple[Listing, Array]
+    warnings: list[str]
 
     @classmethod
-    def of(cls, result: Result) -> Listings:
+    def of(cls, result: Result, warnings: list[str]) -> Listings:
         table = result.tables["observations"]
-        worst = np.argsort(-np.abs(np.nan_to_num(table["normalised_residual"])), kind="stable")[
-            :_MOST_ROWS
-        ]
+        size = np.abs(np.nan_to_num(table["normalised_residual"]))
+        worst = np.argsort(-size, kind="stable")[:_MOST_ROWS]
         residuals = presentation.observation_listing(result, worst, brief=True)
         cells = residuals.columns
         front = [*list(cells)[: residuals.text_columns], "w", "v", tr("σ, v in"), "r"]
@@ -63,6 +63,7 @@ class Listings:
             ),
             (residuals, result.index["observations"][worst]),
             (presentation.unused_listing(result, _MOST_ROWS), result.index["unused"]),
+            warnings,
         )
 
 
@@ -125,8 +126,8 @@ class Dock(QgsDockWidget):
         self.residuals.display(*listings.residuals)
         self.unused.display(*listings.unused)
         facts = "\n".join(f"{label}: {value}" for label, value in summary_facts(result))
-        self.summary.setPlainText("\n\n".join([*result.warnings, facts]))
-        count = len(result.warnings)
+        self.summary.setPlainText("\n\n".join([*listings.warnings, facts]))
+        count = len(listings.warnings)
         self.tabs.setTabText(3, tr("Warnings ({count})", count=count) if count else tr("Summary"))
         self.scale.setEnabled(True)
         self.scale.display(magnification)

@@ -14,7 +14,7 @@ from ..core.network import Network
 from ..core.text import listing, tr
 from .history import Connections, History
 from .layer_io import geometry_of, plain
-from .project import ENDS, Project, Row, among
+from .project import ENDS, Project, Row, among, unused_names
 
 # Given point ids and how many observations they have: delete those too? None means cancel.
 Question = Callable[[list[str], int, bool], "bool | None"]
@@ -119,6 +119,14 @@ class Editor:
                     self._put(self.project.points, None, {"id": name})
             self._follow_points()
             self._redraw_rerouted()
+
+    def add_field_book(self, text: str, rows: list[Row], points: Iterable[Row] = ()) -> None:
+        """Add observations whose sets share no orientation with those that a station has."""
+        present = self.project.observations_of({row["station"] for row in rows}, ["station"])
+        free = unused_names("{}", {plain(feature["set"]) for feature in present})
+        labels = dict(zip(dict.fromkeys(row["set"] for row in rows if row["set"]), free))
+        added = [(None, {**row, "set": labels.get(row["set"])}) for row in rows]
+        self.put_observations(text, added, points=points)
 
     def switch(self, fids: list[int], enabled: bool) -> None:
         if not all(self.project.observations.getFeature(fid).isValid() for fid in fids):

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.PyQt.QtWidgets import (
+    QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -65,3 +68,10 @@ class Form(QDialog):
         accepted = bool(self.exec())
         self.deleteLater()
         return accepted
+
+
+def choice_box(*pairs: tuple[str, Any]) -> QComboBox:
+    box = QComboBox()
+    for text, value in pairs:
+        box.addItem(text, value)
+    return box

@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableView
 
-from ..core.report.presentation import Listing
+from ..core.report.listing import Listing
 from ..core.units import parse_sexagesimal
 
 _Role = Qt.ItemDataRole
@@ -36,11 +36,9 @@ class _Model(QAbstractTableModel):
 
     def show(self, listing: Listing) -> None:
         self.beginResetModel()
-        self.listing, self.headings, self.cells = (
-            listing,
-            list(listing.columns),
-            list(listing.columns.values()),
-        )
+        self.listing = listing
+        self.headings = list(listing.columns)
+        self.cells = list(listing.columns.values())
         self.order = list(range(len(self.cells[0]) if self.cells else 0))
         self.endResetModel()
 

@@ -14,7 +14,7 @@ from ..core.units import DEGREE, parse_angle, parse_number
 from .editor import Editor
 from .field_book import FieldBook
 from .form import Form
-from .project import Row, row_of
+from .project import Row, row_of, unused_names
 
 
 class PointDialog(Form):
@@ -27,7 +27,10 @@ class PointDialog(Form):
     ) -> None:
         super().__init__(parent, tr("New point") if feature is None else tr("Point"))
         self._editor, self._network = editor, editor.project.blank
-        row: Row = {"id": editor.project.unused_id("N")} if feature is None else row_of(feature)
+        if feature is None:
+            row: Row = {"id": next(unused_names("N{}", set(editor.project.point_ids())))}
+        else:
+            row = row_of(feature)
         self._row = row
         if feature is not None and feature.hasGeometry():
             place = feature.geometry().asPoint()
@@ -45,9 +48,8 @@ class PointDialog(Form):
         for letter, box in self.fixed.items():
             box.setChecked(letter in held)
             boxes.addWidget(box)
-        self.fixed["E"].clicked.connect(
-            self.fixed["N"].setChecked
-        )  # they nearly always go together
+        # East and north nearly always go together.
+        self.fixed["E"].clicked.connect(self.fixed["N"].setChecked)
         self.fields.addRow(tr("Name"), self.name)
         for label, edit in zip(labels, self.position):
             edit.setPlaceholderText(tr("found from the observations"))
@@ -55,10 +57,8 @@ class PointDialog(Form):
         self.fields.addRow(tr("Height [m]"), self.height)
         self.fields.addRow(tr("Fixed in"), boxes)
         if feature is not None:
-            self.book, self.delete = (
-                self.add_button(tr("Field book…")),
-                self.add_button(tr("Delete")),
-            )
+            self.book = self.add_button(tr("Field book…"))
+            self.delete = self.add_button(tr("Delete"))
             self.book.clicked.connect(lambda: FieldBook(self, editor, row["id"]).run())
             self.delete.clicked.connect(self._delete)
 
@@ -71,16 +71,8 @@ class PointDialog(Form):
             labels, digits = [tr("Latitude"), tr("Longitude")], 9
             own: Any = np.degrees(chart.geographic(east, north))[::-1]
         else:
-            compass = {"n": tr("north"), "e": tr("east"), "s": tr("south"), "w": tr("west")}
-            labels = (
-                [tr("East"), tr("North")]
-                if axes.name == "en"
-                else [f"{n} ({compass[c]})" for n, c in zip("xy", axes.name)]
-            )
-            own, digits = (
-                axes.from_east_north(*(chart.to_units(east, north) if chart else (east, north))),
-                4,
-            )
+            labels, digits = axes.labels, 4
+            own = axes.from_east_north(*(chart.to_units(east, north) if chart else (east, north)))
         return labels, ["" if place is None else f"{value[0]:.{digits}f}" for value in own]
 
     def _geometry(self, texts: list[str]) -> QgsGeometry:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -141,21 +142,23 @@ class Project:
     def settings_table(self) -> Table:
         return project_tables(self.path, {"settings": _rows(self._settings)})[0]
 
-    def snapshot(self) -> dict[str, list[Row]]:
-        """All rows, for `project_tables` to read in another thread."""
+    def reader(self) -> Callable[[], Network]:
+        """Takes all rows as they are now. The function that it returns is for the core's thread."""
         for layer in (self.points, self.observations):
             if layer.subsetString():
                 raise InputError(
                     tr("the layer is filtered; clear the filter to adjust"), layer.name()
                 )
         almanac = _table(self.path, "almanac")
-        return {
+        rows = {
             "almanac": _rows(almanac) if almanac.isValid() else [],
             "settings": _rows(self._settings),
             "points": _rows(self.points, located=True),
             "observations": _rows(self.observations),
             "correlations": _rows(self.correlations),
         }
+        path = self.path
+        return lambda: read_network(project_tables(path, rows))
 
     def store_settings(self, texts: Mapping[str, str]) -> None:
         """Saved at once: settings are not part of the edit session."""
@@ -188,6 +191,7 @@ class Project:
         found = self.observations.getFeatures(among(columns, names))
         return sorted(found, key=lambda feature: (feature.id() < 0, abs(feature.id())))
 
-    def unused_id(self, prefix: str, taken: Iterable[str] = ()) -> str:
-        used = {*self.point_ids(), *taken}
-        return next(f"{prefix}{n}" for n in range(1, len(used) + 2) if f"{prefix}{n}" not in used)
+
+def unused_names(pattern: str, taken: Collection[str]) -> Iterator[str]:
+    """The pattern with 1, 2, 3 ... in its braces, skipping what is taken."""
+    return (name for name in map(pattern.format, itertools.count(1)) if name not in taken)

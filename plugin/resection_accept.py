@@ -8,7 +8,6 @@ import numpy as np
 
 from ..core.errors import TrigpointError
 from ..core.network import Network
-from ..core.report.shapes import positions_of
 from ..core.result import Result
 from ..core.text import tr
 from .editor import Editor, stored_rows
@@ -20,7 +19,7 @@ _SAME_PLACE = 1e-4  # metres
 def with_solution(result: Result) -> Network:
     """The network with the solved stations as approximate coordinates, which keep any choice."""
     network = result.network
-    xyz = np.column_stack([positions_of(result), network.points.xyz[:, 2]])
+    xyz = np.column_stack([result.positions, network.points.xyz[:, 2]])
     return replace(
         network,
         points=replace(network.points, xyz=xyz),
@@ -50,17 +49,4 @@ def add_to_project(editor: Editor, network: Network) -> None:
                     id=row["id"],
                 )
             )
-    # A new set must not share its circle's orientation with one that the station has already.
-    stations = {row["station"] for row in observations}
-    taken = {plain(feature["set"]) for feature in project.observations_of(stations, ["station"])}
-    free = (
-        str(number)
-        for number in range(1, len(taken) + len(observations) + 1)
-        if str(number) not in taken
-    )
-    labels = {
-        label: next(free)
-        for label in dict.fromkeys(row["set"] for row in observations if row["set"])
-    }
-    rows = [(None, {**row, "set": labels.get(row["set"])}) for row in observations]
-    editor.put_observations(tr("Add resection"), rows, points=new)
+    editor.add_field_book(tr("Add resection"), observations, new)

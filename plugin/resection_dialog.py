@@ -28,8 +28,9 @@ from .form import Form
 from .heat_map import heat_map
 from .layer_io import crs_of, guess_id_field, known_points
 from .messages import plain_label
+from .new_project_dialog import chosen_project_file, project_file_widget
 from .preview import Preview
-from .project_dialogs import chosen_project_file, project_file_widget
+from .project import unused_names
 from .resection_accept import add_to_project, with_solution
 from .sheet import AngleUnitBox, Sheet, typed_table
 
@@ -56,12 +57,10 @@ class ResectionDialog(Form):
             box.setLayer(layer)
             box.setField(guess)
         self.unit = AngleUnitBox(project.blank.angle_unit if project else "gon")
-        self.sd, self.plane, self.choice, self.file = (
-            QLineEdit("3"),
-            QCheckBox(titles()["plane"]),
-            QComboBox(),
-            project_file_widget(),
-        )
+        self.sd = QLineEdit("3")
+        self.plane = QCheckBox(titles()["plane"])
+        self.choice = QComboBox()
+        self.file = project_file_widget()
         for label, widget in (
             (tr("Names of the points"), self.names),
             (tr("Their heights"), self.heights),
@@ -82,10 +81,8 @@ class ResectionDialog(Form):
         )
         for widget, stretch in ((plain_label(hint), 0), (self.sheet, 3), (self.outcome, 2)):
             self.body.addWidget(widget, stretch)
-        self.load, self.heat = (
-            self.add_button(tr("Load readings…")),
-            self.add_button(tr("Precision map")),
-        )
+        self.load = self.add_button(tr("Load readings…"))
+        self.heat = self.add_button(tr("Precision map"))
         self.ok.setText(tr("Accept"))
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
@@ -127,7 +124,7 @@ class ResectionDialog(Form):
             known = self._known()
             names = [dict(zip(known.header, cells))["id"] for _, cells in known.rows]
             taken = {*names, *(self._project.point_ids() if self._project else ())}
-            station = next(f"N{n}" for n in range(1, len(taken) + 2) if f"N{n}" not in taken)
+            station = next(unused_names("N{}", taken))
             self.sheet.put(0, [{"station": station, "target": name} for name in sorted(names)])
             self.sheet.setCurrentCell(0, _COLUMNS.index("direction"))
             self.sheet.setFocus()
@@ -175,10 +172,8 @@ class ResectionDialog(Form):
                 solutions = rows_of(self.result.tables["solutions"])
             text = preview_text(self.result) if self.result else ""
         except TrigpointError as error:
-            text, solutions = (
-                str(error),
-                error.solutions if isinstance(error, AdjustmentError) else [],
-            )
+            text = str(error)
+            solutions = error.solutions if isinstance(error, AdjustmentError) else []
         self.outcome.setPlainText(text)
         self.ok.setEnabled(self.result is not None and not solutions)
         self.preview.clear()

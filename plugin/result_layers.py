@@ -8,12 +8,15 @@ from qgis.core import QgsFeature, QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
 from ..core.report.layers import Layer
 from ..core.result import Result
+from ..core.styles.catalogue import XI_AND_ETA
 from ..core.text import tr
 from .layer_io import apply_style, crs_of, features_of, memory_layer
 
 _MARK = "trigpoint/result"  # a custom property, which names the layer's role
 _FADED = 0.3
 _HIDDEN_AT_FIRST = ("relative_ellipses",)
+# A point's name stands once: by the project's own layer, if the point has a position there.
+_LABELS = {"adjusted_points": 'if("had_position", NULL, "id")', "stations": f"trim({XI_AND_ETA})"}
 
 
 @dataclass
@@ -65,6 +68,8 @@ class ResultLayers:
             layer.dataProvider().truncate()
             layer.dataProvider().addFeatures(one.features)
             layer.updateExtents()
+            layer.setName(one.layer.title)
+            layer.setOpacity(1.0)
             layer.triggerRepaint()
             self._titles[name] = one.layer.title
 
@@ -73,9 +78,9 @@ class ResultLayers:
     ) -> QgsVectorLayer:
         layer = memory_layer(source, crs_of(result.network))
         apply_style(layer, source.style)
-        if source.name == "adjusted_points":  # the project's own layer labels the others
+        if source.name in _LABELS:
             labels = layer.labeling().settings()
-            labels.fieldName = 'if("had_position", NULL, "id")'
+            labels.fieldName = _LABELS[source.name]
             layer.labeling().setSettings(labels)
         layer.setReadOnly(True)
         layer.setCustomProperty(_MARK, source.name)
@@ -97,14 +102,13 @@ class ResultLayers:
                 rule.setLabel(fresh.renderer().rootRule().children()[0].label())
             layer.setRenderer(renderer)
 
-    def mark(self, stale: bool, only: list[str] | None = None) -> None:
+    def fade(self) -> None:
+        """Mark them all as stale."""
         for name, layer in self.all().items():
-            if (only is not None and name not in only) or (stale and layer.opacity() == _FADED):
-                continue
-            title = self._titles.get(name, layer.name())
-            layer.setName(tr("{title} (stale)", title=title) if stale else title)
-            layer.setOpacity(_FADED if stale else 1.0)
-            layer.triggerRepaint()
+            if layer.opacity() != _FADED:
+                layer.setName(tr("{title} (stale)", title=self._titles.get(name, layer.name())))
+                layer.setOpacity(_FADED)
+                layer.triggerRepaint()
 
     def remove(self) -> None:
         QgsProject.instance().removeMapLayers([layer.id() for layer in self.all().values()])

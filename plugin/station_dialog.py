@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Callable
 
 from qgis.PyQt.QtCore import QByteArray, Qt
 from qgis.PyQt.QtGui import QPainter, QPixmap
@@ -22,10 +21,9 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core import api
 from ..core.errors import TrigpointError
-from ..core.formats.project import project_tables
+from ..core.network import Network
 from ..core.progress import Progress
 from ..core.report import astro_report, page
-from ..core.report.layers import astro_layers
 from ..core.result import AstroResult
 from ..core.text import tr
 from . import messages
@@ -90,17 +88,12 @@ class StationDialog(Form):
         self.resize(1180, 640)
         self._solve()
 
-    def _work(self, station: str | None) -> Any:
-        path, rows, method = (
-            self._bench.project.path,
-            self._bench.project.snapshot(),
-            self.method.currentData(),
-        )
-
+    def _work(self, station: str | None) -> Callable[[Progress], AstroResult]:
+        read, method = self._bench.project.reader(), self.method.currentData()
         ellipsoid = self.ellipsoid.text().strip() or None
 
         def work(progress: Progress) -> AstroResult:
-            network = api.read(*project_tables(path, rows))
+            network = read()
             every = network.observations
             if station is not None:
                 here = network.points.ids[every.station] == station
@@ -151,36 +144,27 @@ class StationDialog(Form):
             self.add_pointings(name)
 
     def add_pointings(self, path: str) -> None:
-        """The file's sets stay apart from those that the project has."""
-        editor = self._bench.editor
-        taken = {str(feature["set"]) for feature in editor.project.observations.getFeatures()}
-        prefix = next(
-            f"{Path(path).stem} {n}."
-            for n in range(1, len(taken) + 2)
-            if not any(t.startswith(f"{Path(path).stem} {n}.") for t in taken)
-        )
-
-        def then(rows: list[Any]) -> None:
-            added = [(None, {**row, "set": row["set"] and prefix + row["set"]}) for row in rows]
+        def then(network: Network) -> None:
             try:
-                editor.put_observations(self.windowTitle(), list(added), [])
+                self._bench.editor.add_field_book(self.windowTitle(), stored_rows(network)[1])
             except TrigpointError as error:
                 self._fail(error)
-            else:
-                self._solve()
+                return
+            for warning in network.warnings[:3]:
+                messages.warn(self._bench.iface, warning)
+            self._solve()
 
-        self._bench.run(tr("Reading"), lambda _: stored_rows(api.read(path))[1], then, self._fail)
+        self._bench.run(tr("Reading"), lambda _: api.read(path), then, self._fail)
 
     def apply(self) -> None:
         bench, solve = self._bench, self._work(None)
 
         def work(progress: Progress) -> tuple[AstroResult, list[Drawn]]:
             result = solve(progress)
-            return result, [Drawn.of(layer, result) for layer in astro_layers(result)]
+            return result, [Drawn.of(layer, result) for layer in api.layers_of(result)]
 
         def then(found: tuple[AstroResult, list[Drawn]]) -> None:
             bench.results.show(*found, bench.project.group(), bench.project.points)
-            bench.results.mark(stale=False, only=[one.layer.name for one in found[1]])
             for warning in found[0].warnings[:3]:
                 messages.warn(bench.iface, warning)
 

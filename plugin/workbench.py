@@ -24,12 +24,13 @@ from .commands import Commands
 from .dock import Dock
 from .editor import Editor
 from .history import Connections
+from .new_project_dialog import NewProjectDialog
 from .point_dialog import PointDialog
 from .printing.command import print_to
 from .project import Project, project_path
-from .project_dialogs import NewProjectDialog, SettingsDialog
 from .resection_dialog import ResectionDialog
 from .result_layers import ResultLayers
+from .settings_dialog import SettingsDialog
 
 _MOST_KNOWN_POINTS = 200
 

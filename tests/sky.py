@@ -20,9 +20,9 @@ def erfa_place(body, moment, longitude, latitude, pressure=WEATHER[1], height=30
     ra, dec, parallax = (
         catalogue.ra[row],
         catalogue.dec[row],
-        max(catalogue.parallax[row], 1e-3) / 1e3,
+        max(catalogue.parallax_mas[row], 1e-3) / 1e3,
     )
-    east, north = catalogue.motion[row] * SECOND / 1e3
+    east, north = catalogue.motion_mas[row] * SECOND / 1e3
     place = erfa.ufunc.pmsafe(
         ra, dec, east / math.cos(dec), north, parallax, 0, 2448349.0625, 0, 2451545.0, 0
     )[:6]

@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parents[1]
 CONTENT = (
     "__init__.py", "__main__.py", "metadata.txt", "LICENSE", "README.md",
     "core/**/*.py", "plugin/**/*.py", "plugin/icons/*.svg", "examples/*/*.csv",
-    "core/sky/data/*", "i18n/*.po",
+    "core/sky/data/*", "i18n/*.po", "docs/*.md", "docs/images/*.png",
 )  # fmt: skip
 # Pure Python and the ephemeris, which the Makefile installs into this folder.
 VENDOR = ROOT / "build/vendor"

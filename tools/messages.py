@@ -66,10 +66,6 @@ def _templates(node: ast.AST) -> list[str] | None:
     return _literals(node) if isinstance(node, ast.Constant) else None
 
 
-def _names_a_kind(node: ast.AST) -> bool:
-    return ast.unparse(node).endswith(".replace('_', ' ')")
-
-
 def extract(root: Path = ROOT) -> dict[str, str]:
     """Each string to translate, with the first file that has it."""
     found: dict[str, str] = {}
@@ -78,7 +74,7 @@ def extract(root: Path = ROOT) -> dict[str, str]:
             if name == "tr":
                 for template in _templates(call.args[0]) or ():
                     found.setdefault(template, file)
-        # The types of observation reach `tr` as label.replace("_", " "). This mirrors
+        # The types of observation reach `tr` through `type_name`. This mirrors
         # Kind.label, since importing core/kinds.py would need NumPy.
         for node in tree.body:
             if isinstance(node, ast.ClassDef) and node.name == "Kind":
@@ -103,7 +99,7 @@ def bypasses(root: Path = ROOT) -> Iterator[str]:
         for name, call in _calls(tree):
             place = f"{file}:{call.lineno}"
             if name == "tr":
-                if _templates(call.args[0]) is None and not _names_a_kind(call.args[0]):
+                if _templates(call.args[0]) is None and file != "core/kinds.py":
                     yield f"{place}: tr needs a literal"
                 elif call in on_import:
                     yield f"{place}: tr runs on import, before the language is known"

@@ -9,9 +9,10 @@ import numpy as np
 from ..arrays import Array, components, members
 from ..errors import InputError
 from ..kinds import USES_HEIGHT
-from ..model.network_model import GROSS, NetworkModel
+from ..model.network_model import NetworkModel
 from ..network import Network, Observations
 from ..progress import Progress
+from ..solver.blunders import GROSS
 from ..start.construction import Construction
 from ..start.search import MOST_SOLUTIONS, MOST_UNKNOWNS, search
 from ..text import tr
@@ -43,7 +44,7 @@ def stand_in(xyz: Array) -> Array:
 
 def approximate(ground: Ground, flat: Network, progress: Progress) -> Start:
     points = flat.points
-    rows = flat.observations.take(np.flatnonzero(flat.observations.enabled))
+    rows = flat.observations.in_use()
     needed = rows.needs(len(points))
     choices = _choices(flat)
     if not np.isnan(points.xyz[needed]).any() and _given_fit(ground, needed) and not choices:
@@ -65,9 +66,10 @@ def approximate(ground: Ground, flat: Network, progress: Progress) -> Start:
             _apply_choices(start, choices)
         if (np.isnan(start.xyz) & needed).sum() == missing.sum():
             break
-    for point in choices:
+    if choices:
+        name = points.ids[next(iter(choices))]
         raise InputError(
-            tr("--choose names {id}, which does not have that many solutions", id=points.ids[point])
+            tr("--choose names {id}, which does not have that many solutions", id=name)
         )
     return start
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, Sparse, diagonal, members
+from ..arrays import Array, Sparse, diagonal, members, row_sums
 from ..kinds import AT_ONE_POINT, USES_PLAN
 from ..model.network_model import InnerConstraints, NetworkModel
 from ..network import Network
@@ -91,7 +91,7 @@ def _starved(network: Network, unknown: Array) -> Array:
 def _geometry(model: NetworkModel, design: Sparse) -> Sparse:
     """The design with rows of length 1, and orientations in metres at their shortest sight."""
     coordinates = design @ diagonal(model.is_coordinate * 1.0)
-    size = np.sqrt(np.asarray(coordinates.multiply(coordinates).sum(axis=1)).ravel())
+    size = np.sqrt(row_sums(coordinates.multiply(coordinates)))
     circle = model.observations.set
     steepest = np.zeros(model.layout.sets)
     np.maximum.at(steepest, circle[circle >= 0], size[circle >= 0])

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..arrays import Array, diagonal
@@ -18,9 +16,6 @@ from ..solver.rank import free_motions, moves, unit_rows
 from ..text import listing, tr
 from .flattening import Flattening
 from .ground import Ground
-
-if TYPE_CHECKING:
-    from ..astro.in_network import StarStations
 
 
 class EllipsoidGround(Ground):
@@ -37,7 +32,7 @@ class EllipsoidGround(Ground):
         self.has_geoid = bool(self.grid or np.isfinite(network.points.geoid).any())
         self.flattening = Flattening(network, self.chart)
         self.estimated = _estimated_deflections(network)
-        self.stars: StarStations | None = None
+        self.stars = None
         if network.has_sky:
             from ..astro.in_network import StarStations  # brings in Skyfield
 
@@ -192,7 +187,7 @@ class EllipsoidGround(Ground):
 
 def _estimated_deflections(network: Network) -> Array:
     """(n, 2): the ξ and η that are unknowns."""
-    rows = network.observations.take(np.flatnonzero(network.observations.enabled))
+    rows = network.observations.in_use()
     missing = np.isnan(network.points.deflection)
 
     def stations_with(*kinds: Kind) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, wrap
+from ..columns import geocentric_columns
 from ..geodesy.crs import Chart
 from ..kinds import BEARING, Kind
 from ..model.globe_model import GlobeModel
@@ -25,17 +26,6 @@ def geodetic_columns(solved: Solved, chart: Chart) -> Columns:
     return {
         **columns,
         **geocentric_columns(chart.ellipsoid.geocentric(longitude, latitude, height)),
-    }
-
-
-def geocentric_columns(xyz: Array) -> Columns:
-    x, y, z = np.where(np.isfinite(xyz).all(axis=1), xyz.T, np.nan)
-    return {
-        "geocentric.x": x,
-        "geocentric.y": y,
-        "geocentric.z": z,
-        "geocentric.latitude": np.arctan2(z, np.hypot(x, y)) / DEGREE,
-        "geocentric.radius": np.sqrt(x**2 + y**2 + z**2),
     }
 
 

@@ -8,8 +8,9 @@ from ..arrays import Array
 from ..kinds import BEARING, LENGTH
 from ..network import Network
 from ..resection.danger import NEAR
+from ..solver.statistics import ellipse
 from ..text import listing, tr
-from .precision import Precision, ellipse
+from .precision import Precision
 from .reasons import circle_text, dangers
 
 _WEAK = 0.1  # an ellipse this share of a sight is too large for linear error propagation

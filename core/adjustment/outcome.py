@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
+from ..columns import settings_record
 from ..network import Network
 from ..resection.figures import find_figures
 from ..result import Columns, Result
+from ..solver.fitting import Fit
+from ..solver.statistics import critical_value, ellipse_factor, global_test, tolerated_scale
 from ..text import listing, tr
-from ..version import version
 from . import tables
 from .approximation import Start
-from .fitting import Fit
 from .geometry_checks import geometry_warnings
 from .precision import Precision
 from .selection import Selection
 from .tables import Solved
-from .testing import critical_value, ellipse_factor, global_test, tolerated_scale
 
 _MOST_NAMED = 20  # of one kind of warning; the tables have them all
 
@@ -76,9 +76,8 @@ def build_result(
     result.tables["stations"] = {}
     if network.on_ellipsoid:
         result.tables["stations"], result.index["stations"] = station_table(solved)
-    result.tables["relative_ellipses"], result.index["relative_ellipses"] = tables.relative_table(
-        solved
-    )
+    relative, result.index["relative_ellipses"] = tables.relative_table(solved)
+    result.tables["relative_ellipses"] = relative
     result.tables["orientations"] = tables.orientation_table(solved)
     result.tables["groups"] = tables.group_table(solved, planned)
     result.tables["left_out"] = _left_out_table(network, selection)
@@ -90,7 +89,7 @@ def build_result(
     result.figures = find_figures(outcome.active, selection.known if network.on_ellipsoid else xyz)
     result.warnings = [
         *warnings,
-        *_about_points(network, start, selection, xyz),
+        *_about_points(network, start, selection),
         *geometry_warnings(
             outcome.active, outcome.precision, np.where(adjusted | points.fixed, xyz, np.nan)
         ),
@@ -110,10 +109,8 @@ def _as_solved(outcome: Outcome, selection: Selection) -> Network:
         carrying & np.isfinite(active.points.xyz), active.points.xyz, outcome.precision.xyz
     )
     sd = fit.sd / np.sqrt(np.where(fit.rejected, 1.0, fit.share))
-    points, rows = (
-        replace(active.points, xyz=xyz, datum=carrying),
-        replace(active.observations, sd=sd),
-    )
+    points = replace(active.points, xyz=xyz, datum=carrying)
+    rows = replace(active.observations, sd=sd)
     return replace(active, points=points, observations=rows).keep(np.flatnonzero(~fit.rejected))
 
 
@@ -145,25 +142,6 @@ def _summary(solved: Solved, a_posteriori: bool, limit: float, planned: bool) ->
     return summary
 
 
-def settings_record(network: Network) -> dict[str, Any]:
-    chart = network.chart
-    chosen = {
-        name: list(v) if isinstance(v, tuple) else v for name, v in asdict(network.settings).items()
-    }
-    return {
-        "version": version(),
-        "files": network.files,
-        "model": "ellipsoid" if network.on_ellipsoid else "plane",
-        "crs": chart.label if chart else None,
-        "ellipsoid": chart.ellipsoid.name if chart else None,
-        "coordinate_unit": chart.unit_name if chart else "metre",
-        "axes": network.axes.name,
-        "angles": network.angle_unit,
-        **network.reading,
-        **chosen,
-    }
-
-
 def _left_out_table(network: Network, selection: Selection) -> Columns:
     points = list(selection.reasons)
     settled = selection.found.unknown | network.points.fixed
@@ -173,7 +151,7 @@ def _left_out_table(network: Network, selection: Selection) -> Columns:
     return {"id": network.points.ids[points], "part": part, "reason": reasons}
 
 
-def _about_points(network: Network, start: Start, selection: Selection, xyz: Array) -> list[str]:
+def _about_points(network: Network, start: Start, selection: Selection) -> list[str]:
     points, warnings = network.points, []
     templates = {
         "point": tr("Left out {ids}: {reason}."),

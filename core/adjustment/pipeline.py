@@ -8,29 +8,29 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import AdjustmentError, InputError
-from ..model.network_model import GROSS, NetworkModel
+from ..model.network_model import NetworkModel
 from ..network import Network
 from ..progress import Progress, silent
 from ..result import Result
+from ..solver.blunders import GROSS, reweight, snoop
 from ..solver.cholesky import SingularError
+from ..solver.fitting import Fit, Fitter
 from ..solver.iteration import NoConvergenceError
 from ..solver.weights import weight_matrix
 from ..text import listing, tr
 from .approximation import Start, approximate
-from .blunders import reweight, snoop
-from .fitting import Fit, Fitter
 from .geometry_checks import weak_points
 from .ground import Ground, ground_of
 from .outcome import Outcome, build_result
 from .precision import Precision
-from .preparation import check_measured, check_usable, simulated, with_datum
+from .preparation import check_usable, simulated, with_datum
 from .reasons import dangers
 from .selection import Selection, select
 from .variance import balance, groups_of
 
 
 def adjust_network(network: Network, progress: Progress = silent) -> Result:
-    check_measured(network)
+    network.check_measured()
     return _run(network, progress, planned=False)
 
 

@@ -7,16 +7,8 @@ import numpy as np
 from ..arrays import Array, Sparse, entries, row_sums
 from ..model.network_model import NetworkModel
 from ..network import Network, Observations
+from ..solver.fitting import Fit
 from ..solver.reliability import product_within
-from .fitting import Fit
-
-
-def ellipse(covariance: Array) -> tuple[Array, Array, Array]:
-    """Semi-axes and the bearing of the major one, 0 to π, from (k, 2, 2) in east and north."""
-    east, north, mixed = covariance[:, 0, 0], covariance[:, 1, 1], covariance[:, 0, 1]
-    mean, half = (east + north) / 2, np.hypot((north - east) / 2, mixed)
-    major, minor = np.sqrt(np.maximum([mean + half, mean - half], 0.0))
-    return major, minor, np.arctan2(2 * mixed, north - east) / 2 % np.pi
 
 
 class Precision:
@@ -28,10 +20,7 @@ class Precision:
         self.cofactors: Sparse = fit.reliability.cofactors
         self.xyz = self.model.layout.xyz(self.state)
         self.metres = np.ones(self.xyz.shape)  # per unit of each coordinate
-        if network.chart and network.on_ellipsoid:
-            self.metres[:, :2] = np.linalg.norm(
-                network.chart.ground_scale(*self.xyz[:, :2].T), axis=1
-            )
+        self.metres[:, :2] = network.metres_per_unit(self.xyz[:, :2])
         every = np.arange(len(self.xyz))
         self.plan = self._block(every, every)
         self.height = self.variance(3 * every + 2)
@@ -40,9 +29,8 @@ class Precision:
         self.relative = (
             self.plan[self.first] + self.plan[self.second] - across - across.transpose(0, 2, 1)
         )
-        self.line = ((self.xyz[self.second] - self.xyz[self.first]) * self.metres[self.first])[
-            :, :2
-        ]
+        step = self.xyz[self.second] - self.xyz[self.first]
+        self.line = (step * self.metres[self.first])[:, :2]
 
     def covariance(self, one: Array, other: Array) -> Array:
         """Between parameters of the state; zero for one that is held."""

@@ -37,14 +37,6 @@ def with_datum(network: Network) -> Network:
     )
 
 
-def check_measured(network: Network) -> None:
-    rows = network.observations
-    missing = rows.enabled & np.isnan(rows.value)
-    if missing.any():
-        cause = tr("the observation has no value; 'trigpoint plan' works without values")
-        raise InputError(cause, *network.origin(int(missing.argmax())))
-
-
 def check_usable(network: Network) -> None:
     rows, points = network.observations, network.points
     if not rows.enabled.any():

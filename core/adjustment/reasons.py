@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, members
-from ..kinds import BEARING, LENGTH, USES_HEIGHT, USES_PLAN, Kind
+from ..kinds import BEARING, LENGTH, USES_HEIGHT, USES_PLAN, Kind, type_name
 from ..network import Network, Observations
 from ..resection.danger import Danger, judge
 from ..resection.readings import rounds_at
@@ -65,7 +65,7 @@ class Reasons:
     def __init__(self, network: Network, flat: Network, known: Array, left: Array) -> None:
         self.network = network
         self.left = left
-        self.rows = rows = flat.observations.take(np.flatnonzero(flat.observations.enabled))
+        self.rows = rows = flat.observations.in_use()
         self._of_point = members(rows.ends.ravel(), len(left))
         self._set_size = np.bincount(rows.set + 1)
         self._dangers = dangers(rows, known, np.flatnonzero(left[:, :2].any(axis=1)))
@@ -117,10 +117,7 @@ class Reasons:
                 points=listing(self.network.points.ids[lost]),
             )
         kinds, counts = np.unique(own.kind, return_counts=True)
-        made = (
-            f"{count} × {tr(Kind(kind).label.replace('_', ' '))}"
-            for kind, count in zip(kinds, counts)
-        )
+        made = (f"{count} × {type_name(Kind(kind).label)}" for kind, count in zip(kinds, counts))
         return tr("its observations ({made}) leave it free to move", made=", ".join(made))
 
     def _count(self, own: Observations, point: int, others: Array) -> str | None:

@@ -42,7 +42,7 @@ def select(ground: Ground, flat: Network, start: Start, banned: Array) -> Select
         adrift = adrift + found.adrift
     settled = found.unknown | points.fixed
     used = rows.enabled & ~rows.touches(~settled)
-    asked = rows.take(np.flatnonzero(rows.enabled)).needs(len(points))
+    asked = rows.in_use().needs(len(points))
     asked[~(asked | points.fixed).any(axis=1)] = True  # a new point that nothing observes
     left = asked & ~settled
     known = np.where(settled, start.xyz, np.nan)

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, entry_rows
-from ..kinds import ANGULAR, BEARING, LABELS, LOCAL_POSITION, OF_POSITION, SKY, Kind
-from ..network import Network, Observations
+from ..columns import letters, naming_columns, origin_columns
+from ..kinds import ANGULAR, BEARING, LOCAL_POSITION, OF_POSITION, SKY, Kind
+from ..network import Network
 from ..result import Columns
+from ..solver.fitting import Fit
+from ..solver.statistics import NONCENTRALITY, ellipse
 from ..text import tr
 from ..units import ARCSECOND, DEGREE
-from .fitting import Fit
-from .precision import Precision, ellipse
-from .testing import NONCENTRALITY
+from .precision import Precision
 from .variance import components, groups_of
 
 
@@ -37,11 +38,6 @@ def ellipse_columns(covariance: Array, scale: float, shown: Array | bool = True)
     }
 
 
-def _letters(mask: Array) -> Array:
-    spelled = np.array(["", "E", "N", "EN", "H", "EH", "NH", "ENH"], dtype=object)
-    return spelled[mask @ (1, 2, 4)]
-
-
 def point_table(solved: Solved) -> Columns:
     """One row for each point of the network; the caller drops those that were left out."""
     network, precision, xyz = solved.network, solved.precision, solved.xyz
@@ -62,7 +58,7 @@ def point_table(solved: Solved) -> Columns:
     return {
         "id": points.ids,
         "role": role,
-        "fixed": _letters(points.fixed),
+        "fixed": letters(points.fixed),
         "east": east,
         "north": north,
         "height": xyz[:, 2],
@@ -71,20 +67,6 @@ def point_table(solved: Solved) -> Columns:
         "sd_height": sd[:, 2],
         **ellipse_columns(precision.plan, solved.scale, in_plan),
     }
-
-
-def naming_columns(network: Network, rows: Observations) -> Columns:
-    ids = np.append(network.points.ids, [None])
-    return {
-        "type": LABELS[rows.kind],
-        "station": ids[rows.station],
-        "target": network.target_names(rows),
-        "backsight": ids[np.where(rows.kind == Kind.ANGLE, rows.backsight, -1)],
-    }
-
-
-def origin_columns(network: Network, rows: Observations) -> Columns:
-    return {"file": np.array(network.files, dtype=object)[rows.file], "line": rows.line}
 
 
 def observation_table(solved: Solved, suspect: Array, planned: bool) -> Columns:

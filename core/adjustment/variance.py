@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import Array
 from ..kinds import Kind
 from ..network import Network
+from ..solver.fitting import Fit
 from ..text import tr
-from .fitting import Fit
 
 LEAST_REDUNDANCY = 2.0  # with less, a group keeps its stated standard deviations
 _SMALLEST_SCALE = 0.01

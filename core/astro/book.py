@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..errors import AdjustmentError, InputError
 from ..geodesy.catalogue import ellipsoid_named
 from ..geodesy.ellipsoid import horizon
-from ..kinds import SKY, Kind
+from ..kinds import PLUMB_LINE_SD, SKY, Kind
 from ..model.sky_equations import Aims
 from ..network import Network
 from ..pointings import Pointings
@@ -80,13 +80,11 @@ class Book:
 
     def _known_plumb_line(self) -> tuple[Array, Array]:
         """Λ and Φ as stated, or from ξ and η, or the geodetic ones; and standard deviations."""
-        every, deflection = (
-            self.network.observations,
-            self.network.points.deflection[self.station, ::-1],
-        )
+        every = self.network.observations
+        deflection = self.network.points.deflection[self.station, ::-1]
         scale = np.array([np.cos(np.nan_to_num(self.geodetic[1])), 1.0])
         value = self.geodetic + np.nan_to_num(deflection) / scale
-        sd = np.where(np.isnan(deflection), UNKNOWN_DEFLECTION, 0.5 * ARCSECOND)
+        sd = np.where(np.isnan(deflection), UNKNOWN_DEFLECTION, PLUMB_LINE_SD)
         sd = (sd if self.is_fixed else ROUGH_POSITION) / scale
         for axis, kind in enumerate((Kind.ASTRONOMIC_LONGITUDE, Kind.ASTRONOMIC_LATITUDE)):
             for row in self.stated(kind)[:1]:

@@ -86,10 +86,8 @@ def _search(book: Book) -> Array:
     for step, count in ((3 * DEGREE, 60), (0.3 * DEGREE, 15), (0.03 * DEGREE, 15)):
         offsets = step * np.arange(-count, count + 1)
         longitude, latitude = (v.ravel() for v in np.meshgrid(best[0] + offsets, best[1] + offsets))
-        longitude, latitude = (
-            longitude[np.abs(latitude) < np.pi / 2],
-            latitude[np.abs(latitude) < np.pi / 2],
-        )
+        longitude = longitude[np.abs(latitude) < np.pi / 2]
+        latitude = latitude[np.abs(latitude) < np.pi / 2]
         found = _misfit(book, aims, longitude, latitude).argmin()
         best = np.array([wrap(longitude[found]), latitude[found]])
     return best

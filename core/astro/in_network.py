@@ -41,7 +41,7 @@ class StarStations:
                 warnings.append(str(error))
                 continue
             else:
-                name_blunders(model, fit, verb=False)
+                name_blunders(model, fit, say_rejected=False)
                 say_what_is_held(model)
             finally:
                 warnings += [text for text in book.warnings if text not in warnings]

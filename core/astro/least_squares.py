@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..adjustment.fitting import Fit
 from ..arrays import Array
 from ..kinds import Kind
+from ..solver.fitting import Fit
 from ..text import tr
 from ..units import ARCSECOND, DEGREE
 from .book import Book, Fix
@@ -94,11 +94,11 @@ def say_what_is_held(model: StationModel) -> None:
             model.book.warn(message)
 
 
-def name_blunders(model: StationModel, fit: Fit, verb: bool = True) -> None:
+def name_blunders(model: StationModel, fit: Fit, say_rejected: bool = True) -> None:
     book, named = model.book, set()
     for row in np.flatnonzero(fit.rejected)[:20]:
         off = abs(fit.solution.residual[row])
-        if verb:
+        if say_rejected:
             book.warnings.append(
                 tr(
                     "Rejected the {row}, which is {off:.1f}″ off.",

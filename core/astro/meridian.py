@@ -53,9 +53,7 @@ class _Transits:
         self.hour_angle = wrap(hour_angle + np.pi * lower)
         book.require_near_meridian(self.rows[np.abs(self.hour_angle) > _FARTHEST])
         self.face = book.rows.face[self.rows]
-        self.zenith = book.upright(aims)[self.rows] - np.where(
-            self.face == 2, -index_error, index_error
-        )
+        self.zenith = (book.upright(aims) - book.rows.face_sign * index_error)[self.rows]
         self.latitude = np.full(len(self.rows), position[1])
         for _ in range(6):
             azimuth, computed = horizontal(direction, position[0], self.latitude)

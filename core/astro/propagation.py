@@ -6,8 +6,8 @@ from typing import Callable
 
 import numpy as np
 
-from ..adjustment.testing import variance_limits
 from ..arrays import Array, wrap
+from ..solver.statistics import variance_limits
 from .station_model import circular_median
 
 _NUDGE = 1e-8  # radians

@@ -6,7 +6,6 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from ..adjustment.preparation import check_measured
 from ..arrays import Sparse, wrap
 from ..errors import AdjustmentError, InputError
 from ..kinds import OF_PLUMB_LINE, Kind
@@ -14,12 +13,13 @@ from ..network import Network, Observations
 from ..progress import Progress, silent
 from ..result import AstroResult
 from ..settings import METHODS
-from ..text import tr
+from ..text import tr, unknown_choice
 from .book import Book, Fix, books_of
 from .digression import digression
 from .krassovsky import krassovsky
 from .least_squares import least_squares
-from .lunar import geocentric_latitude, lunar_longitude
+from .lunar_latitude import geocentric_latitude
+from .lunar_longitude import lunar_longitude
 from .meridian import circummeridian, sterneck
 from .spatial import spatial_resection
 from .tables import result_of
@@ -48,10 +48,8 @@ def solve_stations(
     progress: Progress = silent,
 ) -> AstroResult:
     if method not in _SOLVERS:
-        raise InputError(
-            tr("unknown '{text}'; use one of {all}", text=method, all=", ".join(METHODS))
-        )
-    check_measured(network)
+        raise InputError(unknown_choice(method, METHODS))
+    network.check_measured()
     books = books_of(network)
     if not books:
         raise InputError(

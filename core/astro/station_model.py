@@ -7,15 +7,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..adjustment.blunders import snoop, subdue_gross
-from ..adjustment.fitting import Fit, Fitter
 from ..arrays import Array, Sparse, wrap
 from ..geodesy.ellipsoid import horizon
 from ..kinds import Kind
 from ..model.globe import by_turning
-from ..model.sky_equations import face_sign, sky_readings
+from ..model.sky_equations import sky_readings
 from ..progress import silent
+from ..solver.blunders import snoop, subdue_gross
 from ..solver.cholesky import Pattern, SingularError
+from ..solver.fitting import Fit, Fitter
 from ..solver.iteration import NoConvergenceError
 from ..text import tr
 from ..units import ARCSECOND
@@ -52,7 +52,7 @@ class StationModel:
             list(dict.fromkeys(rows.target[~self.in_sky].tolist())) if circles is None else []
         )
         self.on_mark = (rows.target[:, None] == np.array(self.marks, int)) & ~self.in_sky[:, None]
-        self._mark_lever = face_sign(rows) / np.sin([book.zenith_to(mark) for mark in rows.target])
+        self._mark_lever = rows.face_sign / np.sin([book.zenith_to(mark) for mark in rows.target])
         self.first_mark = FIRST_CIRCLE + self.on_circle.shape[1]
         self.size = self.first_mark + len(self.marks)
         self.free = np.arange(FIRST_CIRCLE, self.size)

@@ -6,38 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from ..adjustment.outcome import settings_record
-from ..adjustment.precision import ellipse
-from ..adjustment.tables import naming_columns, origin_columns
-from ..adjustment.testing import critical_value, ellipse_factor, global_test, tolerated_scale
 from ..arrays import Array, wrap
+from ..columns import naming_columns, origin_columns, settings_record
 from ..geodesy.catalogue import ellipsoid_named
 from ..geodesy.ellipsoid import Ellipsoid, horizon
+from ..kinds import LARGEST_DEFLECTION
 from ..network import Network
-from ..result import AstroResult, Columns, Row
+from ..result import AstroResult, Columns, Row, columns_of, plain
+from ..solver.statistics import (
+    critical_value,
+    ellipse,
+    ellipse_factor,
+    global_test,
+    tolerated_scale,
+)
 from ..text import tr
 from ..times import format_time
 from ..units import ARCSECOND, DEGREE
 from .book import Book, Fix, horizontal
-
-_IMPLAUSIBLE = 120 * ARCSECOND
-
-
-def columns_of(rows: list[Row]) -> Columns:
-    columns = {}
-    for name in dict.fromkeys(name for row in rows for name in row):
-        values = [row.get(name, np.nan) for row in rows]
-        if any(isinstance(value, (str, list)) or value is None for value in values):
-            columns[name] = np.empty(len(rows), dtype=object)
-            for number, value in enumerate(values):
-                columns[name][number] = value
-        else:
-            columns[name] = np.array(values)
-    return columns
-
-
-def _plain(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
 
 
 def result_of(
@@ -94,7 +80,7 @@ def _station(book: Book, fix: Fix) -> Row:
     )
     cosine = np.cos(book.geodetic[1])
     xi, eta = latitude - book.geodetic[1], wrap(longitude - book.geodetic[0]) * cosine
-    if abs(xi) > _IMPLAUSIBLE + 3 * sd[1] or abs(eta) > _IMPLAUSIBLE + 3 * sd[0]:
+    if abs(xi) > LARGEST_DEFLECTION + 3 * sd[1] or abs(eta) > LARGEST_DEFLECTION + 3 * sd[0]:
         book.warn(
             tr(
                 "the deflection exceeds 2′. Check the position, the CRS, the date, any limb, "
@@ -158,10 +144,10 @@ def _azimuth(book: Book, fix: Fix, number: int, xi: float, eta: float) -> Row:
     laplace = azimuth + by_eta * eta + by_xi * xi
     return {
         "to": book.network.points.ids[mark],
-        "azimuth": _plain(azimuth % (2 * np.pi) / DEGREE),
-        "sd_azimuth": _plain(np.sqrt(max(covariance[number, number], 0.0)) / ARCSECOND),
-        "laplace_azimuth": _plain(laplace % (2 * np.pi) / DEGREE),
-        "sd_laplace_azimuth": _plain(
+        "azimuth": plain(azimuth % (2 * np.pi) / DEGREE),
+        "sd_azimuth": plain(np.sqrt(max(covariance[number, number], 0.0)) / ARCSECOND),
+        "laplace_azimuth": plain(laplace % (2 * np.pi) / DEGREE),
+        "sd_laplace_azimuth": plain(
             np.sqrt(abs(gradient @ covariance @ gradient)) / ARCSECOND + 0 * laplace
         ),
     }

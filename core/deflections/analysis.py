@@ -7,19 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..adjustment.geodetic_tables import geocentric_columns
-from ..adjustment.outcome import settings_record
-from ..adjustment.precision import ellipse
-from ..adjustment.testing import critical_value, ellipse_factor
 from ..arrays import Array, wrap
+from ..columns import geocentric_columns, settings_record
 from ..errors import AdjustmentError, InputError
 from ..geodesy.catalogue import ellipsoid_named
 from ..geodesy.crs import Chart
 from ..geodesy.geoid import Geoid
-from ..kinds import OF_PLUMB_LINE, Kind
+from ..kinds import LARGEST_DEFLECTION, OF_PLUMB_LINE, Kind
 from ..network import Network
 from ..progress import Progress, silent
-from ..result import Columns, DeflectionResult, listed_by
+from ..result import Columns, DeflectionResult, Result, listed_by
+from ..solver.statistics import critical_value, ellipse, ellipse_factor
 from ..text import listing, tr
 from ..units import ARCSECOND, DEGREE
 from .laplace import laplace
@@ -27,7 +25,6 @@ from .levelling import Stations, along_profile, over_network
 from .plumb_lines import needs_adjusting, plumb_lines
 
 _CURVATURE = 0.17 * ARCSECOND / 1000  # of the normal plumb line, per metre and times sin 2φ
-_IMPLAUSIBLE = 120 * ARCSECOND
 _USELESS_SD = 30 * ARCSECOND
 
 
@@ -55,7 +52,9 @@ def analyse(
     ellipsoid: str | None = None,
     normal_curvature: bool = False,
     progress: Progress = silent,
+    adjusted: Result | None = None,
 ) -> DeflectionResult:
+    """`adjusted` is the network's adjustment, if the caller has it already."""
     chart, settings = network.chart, network.settings
     if chart is None or settings.plane:
         raise InputError(tr("deflections need the ellipsoid: give --crs, and not --plane"))
@@ -65,9 +64,8 @@ def analyse(
         from ..astro.solving import solve_stations  # brings in Skyfield
 
         stars = solve_stations(network, progress=progress)
-        assert stars.reduced
         network = replace(stars.reduced, warnings=stars.warnings)
-    found = plumb_lines(network, progress)
+    found = plumb_lines(network, progress, adjusted)
     progress(tr("Computing deflections"))
     result = DeflectionResult(network, {}, {}, warnings=found.warnings, positions=found.xyz[:, :2])
     options = {
@@ -156,7 +154,7 @@ def _require_positions(work: _Work) -> None:
 
 
 def _apply_grid(work: _Work, grid: Geoid | None) -> Array:
-    """Fill in the geoid heights that are not given. Returns (n, 3): the grid's ξ, η and geoid height."""
+    """Fill in missing geoid heights. Returns (n, 3): the grid's ξ, η and geoid height."""
     model = np.full((len(work.xyz), 3), np.nan)
     if grid:
         placed = np.isfinite(work.longitude)
@@ -225,10 +223,8 @@ def _azimuths(work: _Work, adjusted: bool) -> tuple[Array, Columns]:
     total[total < _USELESS_SD**-2] = np.nan
     eta = np.bincount(rows.station, np.nan_to_num(found.eta) * weight, count) / total
     stand_in = np.isnan(work.deflection[:, 1]) & np.isfinite(eta) & (not adjusted)
-    work.deflection[stand_in, 1], work.covariance[stand_in, 1, 1] = (
-        eta[stand_in],
-        1 / total[stand_in],
-    )
+    work.deflection[stand_in, 1] = eta[stand_in]
+    work.covariance[stand_in, 1, 1] = 1 / total[stand_in]
     columns = {
         "eta_from_azimuths": eta / ARCSECOND,
         "sd_eta_from_azimuths": total**-0.5 / ARCSECOND,
@@ -239,7 +235,7 @@ def _azimuths(work: _Work, adjusted: bool) -> tuple[Array, Columns]:
 def _deflection_columns(work: _Work, from_longitude: Array) -> Columns:
     xi, eta = work.deflection.T
     total = np.hypot(xi, eta)
-    odd = (np.abs(work.deflection) > _IMPLAUSIBLE).any(axis=1)
+    odd = (np.abs(work.deflection) > LARGEST_DEFLECTION).any(axis=1)
     if odd.any():
         work.result.warnings.append(
             tr(

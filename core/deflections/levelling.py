@@ -8,7 +8,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import pyproj
 
 from ..arrays import Array, Sparse, diagonal
 from ..geodesy.ellipsoid import Ellipsoid
@@ -32,10 +31,7 @@ class Stations:
 
     def rises(self, start: Array, end: Array) -> tuple[Array, Sparse]:
         """The lengths of lines, and the matrix that turns all ξ and η into the geoid's rises."""
-        geod = pyproj.Geod(a=self.ellipsoid.a, b=self.ellipsoid.b)
-        corners = [angle[at] for at in (start, end) for angle in (self.longitude, self.latitude)]
-        forward, back, length = geod.inv(*np.degrees(corners))
-        forward, back = np.radians([forward, back])
+        forward, back, length = self.ellipsoid.geodesics(self.longitude, self.latitude, start, end)
         values = (
             length / 2 * np.array([-np.cos(forward), -np.sin(forward), np.cos(back), np.sin(back)])
         )
@@ -104,9 +100,8 @@ def over_network(stations: Stations, plane: Array, origin: int) -> GeoidNetwork:
     rise = rises @ stations.deflection.ravel()
     others = np.flatnonzero(np.arange(count) != origin)
     where = (np.tile(np.arange(len(start)), 2), np.append(end, start))
-    design = Sparse((np.repeat([1.0, -1.0], len(start)), where), shape=(len(start), count))[
-        :, others
-    ]
+    signs = np.repeat([1.0, -1.0], len(start))
+    design = Sparse((signs, where), shape=(len(start), count))[:, others]
     weight = diagonal(np.maximum(length / (np.median(length) or 1.0), 0.1) ** -4)
     normals = Normals(Pattern.of_design(design, weight, others, plane), design, weight, None)
     solved = normals.step(rise)

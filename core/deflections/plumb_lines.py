@@ -8,13 +8,13 @@ import numpy as np
 
 from ..adjustment.pipeline import adjust_network
 from ..arrays import Array
-from ..kinds import OF_PLUMB_LINE, SKY, Kind
+from ..kinds import OF_PLUMB_LINE, PLUMB_LINE_SD, SKY, Kind
 from ..network import Network
 from ..progress import Progress
+from ..result import Result
+from ..settings import ESTIMATE
 from ..text import listing, tr
 from ..units import ARCSECOND
-
-DEFAULT_SD = 0.5 * ARCSECOND
 
 
 @dataclass
@@ -34,15 +34,14 @@ def needs_adjusting(network: Network) -> bool:
     ground = (
         rows.enabled & ~astronomic & ~np.isin(rows.set, rows.set[rows.kind == Kind.SKY_DIRECTION])
     )
-    if network.settings.deflections == "estimate":
+    if network.settings.deflections == ESTIMATE:
         return bool(ground.any())
     return bool((ground & rows.touches(~network.points.fixed)).any())
 
 
-def plumb_lines(network: Network, progress: Progress) -> PlumbLines:
-    """Adjust the network if it needs it; else take it as given."""
-    points, rows = network.points, network.observations
-    astronomic, adjusting = OF_PLUMB_LINE[rows.kind], needs_adjusting(network)
+def plumb_lines(network: Network, progress: Progress, adjusted: Result | None) -> PlumbLines:
+    """Adjust the network if it needs it and `adjusted` is None; else take it as given."""
+    points, adjusting = network.points, needs_adjusting(network)
     found = PlumbLines(
         points.xyz.copy(),
         points.ellipsoidal & (not adjusting),
@@ -51,30 +50,21 @@ def plumb_lines(network: Network, progress: Progress) -> PlumbLines:
         list(network.warnings),
         adjusting,
     )
-    if not adjusting:
-        held = replace(points, fixed=np.isfinite(points.xyz))
-        network = replace(
-            network,
-            points=replace(
-                held, deflection=_unobserved(network), geoid=np.full(len(points), np.nan)
-            ),
-            observations=replace(
-                rows, enabled=rows.enabled & astronomic & held.fixed[rows.station, 0]
-            ),
-            settings=replace(
-                network.settings,
-                a_priori=True,
-                free=False,
-                datum_points=(),
-                geoid="",
-                deflections="given",
-            ),
-        )
-    if network.observations.enabled.any():
-        _fill(found, network, progress, adjusting)
+    if adjusting:
+        result = adjusted or adjust_network(network, progress)
+        found.xyz, found.warnings = result.xyz, list(result.warnings)
+        _take_stations(found, result)
+    elif (held := _held(network)).observations.enabled.any():
+        result = adjust_network(held, progress)
+        suspects = result.index["observations"][result.tables["observations"]["suspect"]]
+        found.warnings += [
+            tr("The {row} disagrees with its repeats.", row=held.describe(row))
+            for row in suspects[:20]
+        ]
+        _take_stations(found, result)
     unrated = np.isfinite(found.deflection) & np.isnan(found.covariance[:, [0, 1], [0, 1]])
     for axis in range(2):
-        found.covariance[unrated[:, axis], axis, axis] = DEFAULT_SD**2
+        found.covariance[unrated[:, axis], axis, axis] = PLUMB_LINE_SD**2
     found.covariance[:, 0, 1] = found.covariance[:, 1, 0] = np.nan_to_num(found.covariance[:, 0, 1])
     if unrated.any():
         names = listing(points.ids[unrated.any(axis=1)])
@@ -84,29 +74,24 @@ def plumb_lines(network: Network, progress: Progress) -> PlumbLines:
     return found
 
 
-def _unobserved(network: Network) -> Array:
-    """The given deflections, but for those that an astronomic coordinate measures."""
-    rows, deflection = network.observations, network.points.deflection.copy()
+def _held(network: Network) -> Network:
+    """With all positions fixed, so that adjusting only averages each station's astronomic data."""
+    points, rows = network.points, network.observations
+    fixed, deflection = np.isfinite(points.xyz), points.deflection.copy()
     for axis, kind in enumerate((Kind.ASTRONOMIC_LATITUDE, Kind.ASTRONOMIC_LONGITUDE)):
         deflection[rows.station[rows.enabled & (rows.kind == kind)], axis] = np.nan
-    return deflection
+    enabled = rows.enabled & OF_PLUMB_LINE[rows.kind] & fixed[rows.station, 0]
+    return replace(
+        network,
+        points=replace(points, fixed=fixed, deflection=deflection, geoid=points.geoid * np.nan),
+        observations=replace(rows, enabled=enabled),
+        settings=network.settings.changed(
+            a_priori=True, free=False, datum_points=(), geoid="", deflections="given"
+        ),
+    )
 
 
-def _fill(found: PlumbLines, network: Network, progress: Progress, adjusting: bool) -> None:
-    result = adjust_network(network, progress)
-    if adjusting:
-        assert result.positions is not None
-        listed = result.index["points"]
-        found.xyz[:] = np.nan
-        found.xyz[listed] = np.column_stack(
-            [result.positions[listed], result.tables["points"]["height"]]
-        )
-        found.warnings = list(result.warnings)
-    else:
-        for row in result.index["observations"][result.tables["observations"]["suspect"]][:20]:
-            found.warnings.append(
-                tr("The {row} disagrees with its repeats.", row=network.describe(row))
-            )
+def _take_stations(found: PlumbLines, result: Result) -> None:
     table, at = result.tables["stations"], result.index["stations"]
     if len(at):
         found.deflection[at] = np.column_stack([table["xi"], table["eta"]]) * ARCSECOND

@@ -11,14 +11,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Array, Sparse, blocks_by_size, dense_blocks
+from ..arrays import Array, Sparse
 from ..axes import Axes
 from ..errors import InputError
-from ..kinds import ALONG_MERIDIAN, ANGULAR, AT_ONE_POINT, LENGTH, VERTICAL, Kind
+from ..kinds import VERTICAL, Kind
 from ..network import Network, Observations, Points
 from ..pointings import Entry, Pointings
 from ..settings import Settings
 from ..text import listing, place, tr
+from .checks import check_blocks, check_observations
 from .options import Reading
 
 if TYPE_CHECKING:
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 
 NAN = math.nan
 LONGEST_ID = 200
-LARGEST_BLOCK = 6000  # correlated observations; a block is inverted as a dense matrix
 _COLUMNS = [column.name for column in fields(Observations)]
 _FLOAT_COLUMNS = ("value", "sd", "instrument_height", "target_height")
 # What a point can be given, and how far two statements of it may differ by rounding.
@@ -240,8 +240,8 @@ class Builder:
             pointings=Pointings.of(self.pointings),
             almanac=self.almanac,
         )
-        _check_observations(network)
-        _check_blocks(network)
+        check_observations(network)
+        check_blocks(network)
         if self.declared_only:
             self._switch_off_undeclared(network)
         return network
@@ -300,45 +300,3 @@ class Builder:
                     first=network.describe(int(off.argmax())),
                 )
             )
-
-
-def _check_observations(network: Network) -> None:
-    rows = network.observations
-    kind, value = rows.kind, rows.value
-    between = ~AT_ONE_POINT[kind]
-    faults = [
-        (rows.sd <= 0, tr("the standard deviation is zero or negative")),
-        (rows.sd < 1e-15, tr("the standard deviation is too small to compute with")),
-        (
-            between & ((rows.station == rows.target) | (rows.station == rows.backsight)),
-            tr("the station sights itself"),
-        ),
-        (
-            (kind == Kind.ANGLE) & (rows.backsight == rows.target),
-            tr("the angle's backsight and target are the same point"),
-        ),
-        (LENGTH[kind] & (value <= 0), tr("the distance is zero or negative")),
-        (
-            ANGULAR[kind] & (np.abs(value) > 2 * np.pi + 0.01),
-            tr("the angle is more than a full circle; check its unit"),
-        ),
-        (VERTICAL[kind] & (value < 0), tr("the zenith angle is negative")),
-        (ALONG_MERIDIAN[kind] & (np.abs(value) > np.pi / 2), tr("the latitude is beyond the pole")),
-    ]
-    for wrong, cause in faults:
-        if wrong.any():
-            raise InputError(cause, *network.origin(int(wrong.argmax())))
-
-
-def _check_blocks(network: Network) -> None:
-    correlation = network.correlation
-    if not correlation.nnz:
-        return
-    for rows in blocks_by_size(correlation):
-        if rows.shape[1] > LARGEST_BLOCK:
-            cause = tr("more than {most} observations are correlated", most=LARGEST_BLOCK)
-            raise InputError(cause, *network.origin(rows[0, 0]))
-        smallest = np.linalg.eigvalsh(dense_blocks(correlation, rows))[:, 0] + 1
-        if smallest.min() < 1e-12:
-            cause = tr("the covariance matrix of the block from here on is not positive definite")
-            raise InputError(cause, *network.origin(rows[smallest.argmin(), 0]))

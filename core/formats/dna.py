@@ -14,7 +14,8 @@ from ..errors import InputError
 from ..kinds import AT_ONE_POINT, BASELINE, GEOCENTRIC_POSITION, Kind
 from ..text import tr
 from ..units import ARCSECOND, DMS, parse_angle, parse_number
-from .builder import LARGEST_BLOCK, NAN, Builder
+from .builder import NAN, Builder
+from .checks import LARGEST_BLOCK
 
 if TYPE_CHECKING:
     from ..geodesy.crs import Chart

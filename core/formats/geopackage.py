@@ -106,7 +106,8 @@ class Writer:
             f"({key} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, {declared})"
         )
         slots = ", ?" * len(columns)
-        self._connection.executemany(f"INSERT INTO {quoted(name)} VALUES (NULL{slots})", rows)
+        insert = f"INSERT INTO {quoted(name)} VALUES (NULL{slots})"  # nosec B608 - it is quoted
+        self._connection.executemany(insert, rows)
         if style:
             self.styles.append(("", "", name, "geom", name, style, "", True, "", "", None, None))
 
@@ -145,7 +146,8 @@ def point_of(blob: bytes | None) -> tuple[float, float] | None:
 
 
 def read_rows(connection: sqlite3.Connection, table: str) -> Iterator[dict[str, Any]]:
-    cursor = connection.execute(f"SELECT * FROM {quoted(table)} ORDER BY fid")
+    select = f"SELECT * FROM {quoted(table)} ORDER BY fid"  # nosec B608 - it is quoted
+    cursor = connection.execute(select)
     names = [column[0] for column in cursor.description]
     for row in cursor:
         yield dict(zip(names, row))

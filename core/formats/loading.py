@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from typing import Union
 
 from ..errors import InputError
-from ..field.gsi import is_gsi
-from ..field.rw5 import is_rw5
-from ..field.sdr import is_sdr
 from ..output import PathLike
 from ..text import tr
 from . import geopackage, workbook
 from .delimited import no_header, parse_table, sheet_table
 from .dna import dna_kind
 from .encoding import decode
+from .field.gsi import is_gsi
+from .field.rw5 import is_rw5
+from .field.sdr import is_sdr
 from .project import read_project
 from .table import Table, table_kind
 

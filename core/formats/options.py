@@ -9,7 +9,7 @@ from typing import Any
 from ..axes import NAMES as AXES
 from ..errors import InputError
 from ..settings import parse_flag, split_list
-from ..text import tr
+from ..text import tr, unknown_choice
 from ..units import ANGLE_UNITS, ARCSECOND, LENGTH_UNITS, MILLIMETRE, parse_number, unit_name
 
 _CHOICES = {"angles": ("deg", "gon", "dms"), "axes": AXES, "dates": ("dmy", "mdy")}
@@ -95,9 +95,7 @@ def _convert(name: str, value: Any) -> Any:
     text = (",".join(value) if isinstance(value, (list, tuple)) else str(value)).strip()
     if name in _CHOICES:
         if text.lower() not in _CHOICES[name]:
-            raise ValueError(
-                tr("unknown '{text}'; use one of {all}", text=text, all=", ".join(_CHOICES[name]))
-            )
+            raise ValueError(unknown_choice(text, _CHOICES[name]))
         return text.lower()
     if name == "same":
         pairs = [tuple(map(str.strip, item.split("="))) for item in split_list(text)]

@@ -56,10 +56,8 @@ def read_points(table: Table, builder: Builder) -> None:
                 _weigh(row, column, kind, value, row.angle(column, "arcsec"))
         for kind, letters in _ASTRONOMIC.items():
             if row.text(kind.label):
-                value, sd = (
-                    row.degrees(kind.label, letters),
-                    row.angle(f"sd_{kind.label}", "arcsec"),
-                )
+                value = row.degrees(kind.label, letters)
+                sd = row.angle(f"sd_{kind.label}", "arcsec")
                 builder.observe(kind, value, sd, name)
 
 

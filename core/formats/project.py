@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..columns import letters
 from ..errors import InputError
 from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, IN_A_FACE, LABELS, VERTICAL, Kind
 from ..network import Network
@@ -94,15 +95,12 @@ def point_rows(network: Network) -> Iterator[tuple[Any, ...]]:
     """Geometry, then the values in the order of TABLES["points"]."""
     points = network.points
 
-    def letters(mask: Array) -> list[str | None]:
-        return ["".join(c for c, on in zip("ENH", row) if on) or None for row in mask.tolist()]
-
     return zip(
         well_known_binary(POINT, network.on_map(points.xyz[:, None, :2])),
         points.ids,
         _optional(points.xyz[:, 2]),
-        letters(points.fixed),
-        letters(points.datum),
+        [text or None for text in letters(points.fixed)],
+        [text or None for text in letters(points.datum)],
         *(_optional(column / ARCSECOND) for column in points.deflection.T),
         _optional(points.geoid),
         ["ellipsoidal" if flag else None for flag in points.ellipsoidal],

@@ -11,17 +11,17 @@ import numpy as np
 
 from ..axes import Axes
 from ..errors import InputError
-from ..field.gsi import read_gsi
-from ..field.log import FieldLog
-from ..field.reduction import reduce_readings
-from ..field.rw5 import read_rw5
-from ..field.sdr import read_sdr
 from ..network import Network
 from ..settings import FILES
 from ..settings import NAMES as SETTINGS
 from ..text import listing, tr
 from .builder import Builder
 from .dna import dna_crs, read_dna
+from .field.gsi import read_gsi
+from .field.log import FieldLog
+from .field.reduction import reduce_readings
+from .field.rw5 import read_rw5
+from .field.sdr import read_sdr
 from .gama import read_gama
 from .loading import Part, Source, load
 from .observation_table import read_correlations, read_observations

@@ -9,8 +9,8 @@ from ..errors import InputError
 from ..kinds import Kind
 from ..pointings import Entry
 from ..sky.catalogue import body_named, similar
-from ..text import tr
-from ..times import parse_time
+from ..text import tr, unknown_choice
+from ..times import FIRST_DAY, LAST_DAY, parse_time
 from ..units import ARCSECOND, DEGREE, parse_angle
 from .builder import NAN, Builder
 from .table import Cells, Table
@@ -65,7 +65,7 @@ _WEATHER: dict[str, tuple[int, int, dict[str, tuple[float, float]]]] = {
     ),
     "humidity": (0, 100, {"%": (1, 0)}),
 }
-_YEARS = (15021, 70171)  # 1900 to 2050, as modified Julian days
+_CULMINATIONS = ("upper", "lower", "local")
 _AT_REST = 60 * ARCSECOND
 
 
@@ -76,7 +76,7 @@ def _time(row: Cells) -> tuple[int, float]:
         )
     except ValueError as cause:
         raise row.error("time", cause) from None
-    if not _YEARS[0] <= day <= _YEARS[1]:
+    if not FIRST_DAY <= day <= LAST_DAY:
         raise row.error("time", tr("the date is not between 1900 and 2050"))
     return day, seconds
 
@@ -135,7 +135,7 @@ class SkyRows:
             if unit and unit not in units:
                 raise row.error(
                     column,
-                    tr("unknown '{text}'; use one of {all}", text=unit, all=", ".join(units)),
+                    unknown_choice(unit, units),
                 )
             factor, offset = units.get(unit, (1, 0))
             noted[column] = value = row.number(column) * factor + offset
@@ -191,7 +191,7 @@ def _limb(row: Cells) -> tuple[int, int]:
     if not set(words) <= LIMBS.keys():
         raise row.error(
             "limb",
-            tr("unknown '{text}'; use one of {all}", text=row.text("limb"), all=", ".join(LIMBS)),
+            unknown_choice(row.text("limb"), LIMBS),
         )
     return sum(LIMBS[word][0] for word in set(words)), sum(LIMBS[word][1] for word in set(words))
 
@@ -221,14 +221,10 @@ def read_almanac(table: Table, builder: Builder) -> None:
             body = body_named(name) or name
         except ValueError:
             body = name
-        if culmination not in ("", "upper", "lower", "local"):
+        if culmination and culmination not in _CULMINATIONS:
             raise row.error(
                 "culmination",
-                tr(
-                    "unknown '{text}'; use one of {all}",
-                    text=culmination,
-                    all="upper, lower, local",
-                ),
+                unknown_choice(culmination, _CULMINATIONS),
             )
         day, seconds = _time(row) if row.text("time") or culmination else (NAN, NAN)
         declination = row.degrees("declination", "NS")

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Array
-from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, LENGTH, Kind
+from ..arrays import Array, pair_keys
+from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, LENGTH, PLUMB_LINE_SD, Kind
 from ..network import Network
 from ..units import ARCSECOND, MILLIMETRE
 from .options import Reading
@@ -55,7 +55,7 @@ def fill_weights(
         ],
         [
             0.001 * ARCSECOND,
-            0.5 * ARCSECOND,
+            PLUMB_LINE_SD,
             np.sqrt(sights[0] + sights[1]),
             np.sqrt(sights[0]),
             np.sqrt((constant + scale * length) ** 2 + both_ends),
@@ -71,14 +71,10 @@ def _lengths(network: Network, ends: Array) -> Array:
     rows, xyz = network.observations, network.points.xyz
     count = len(xyz)
     measured = LENGTH[rows.kind] & (rows.value > 0)
-    keys, first = np.unique(
-        (np.minimum(rows.station, rows.target) * count + np.maximum(rows.station, rows.target))[
-            measured
-        ],
-        return_index=True,
-    )
+    keys = pair_keys(rows.station, rows.target, count)
+    keys, first = np.unique(keys[measured], return_index=True)
     keys, values = np.append(keys, count**2), np.append(rows.value[measured][first], np.nan)
-    wanted = np.minimum(rows.station, ends) * count + np.maximum(rows.station, ends)
+    wanted = pair_keys(rows.station, ends, count)
     at = np.searchsorted(keys, wanted)
     length = np.where(
         keys[at] == wanted, values[at], np.hypot(*(xyz[ends] - xyz[rows.station])[:, :2].T)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import pyproj
 
 from ..arrays import Array
 
@@ -31,6 +32,14 @@ class Ellipsoid:
         from_axis = (prime + height) * np.cos(latitude)
         z = (prime * (1 - self.e2) + height) * np.sin(latitude)
         return np.stack([from_axis * np.cos(longitude), from_axis * np.sin(longitude), z], axis=-1)
+
+    def geodesics(
+        self, longitude: Array, latitude: Array, start: Array, end: Array
+    ) -> tuple[Array, Array, Array]:
+        """Between the points `start` and `end`: the azimuths there and back, and the length."""
+        corners = [angle[at] for at in (start, end) for angle in (longitude, latitude)]
+        forward, back, length = pyproj.Geod(a=self.a, b=self.b).inv(*np.degrees(corners))
+        return np.radians(forward), np.radians(back), length
 
     def geodetic(self, xyz: Array) -> tuple[Array, Array, Array]:
         """Longitude, latitude and height. Each pass gains a factor of 150 near the surface."""

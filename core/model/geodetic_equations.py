@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import partial
 
 import numpy as np
-import pyproj
 
 from ..arrays import Array
 from ..geodesy.ellipsoid import rotate
@@ -23,11 +22,9 @@ def geodetic_azimuth(space: Globe, rows: Observations) -> Computed:
 def ellipsoid_distance(space: Globe, rows: Observations) -> Computed:
     """Along the geodesic."""
     ends = (rows.station, rows.target)
-    geod = pyproj.Geod(a=space.ellipsoid.a, b=space.ellipsoid.b)
-    corners = [angle[end] for end in ends for angle in (space.longitude, space.latitude)]
-    forward, back, length = geod.inv(*np.degrees(corners))
+    *azimuths, length = space.ellipsoid.geodesics(space.longitude, space.latitude, *ends)
     terms = []
-    for end, towards in zip(ends, np.radians([forward, back])):
+    for end, towards in zip(ends, azimuths):
         gradient = -np.column_stack([np.sin(towards), np.cos(towards), np.zeros(len(rows))])
         terms += space.by_local(end, gradient, 0.0)
     return length, terms

@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import Array, Sparse, median_items, members, ranks, wrap
+from ..arrays import Array, Sparse, median_items, members, pair_keys, ranks, wrap
 from ..kinds import ANGULAR, BEARING, LENGTH, USES_PLAN, Kind
 from ..network import Observations
 from ..solver.cholesky import Pattern
@@ -16,7 +16,6 @@ from ..solver.normals import Constraints
 from .equations import EQUATIONS, Equation
 from .space import Layout, Plane, Terms
 
-GROSS = 0.02  # a distortion beyond this is a mistake in booking, not an error of measurement
 _SETS_IN_A_STATION_NODE = 4
 _TOLERANCE_METRES = 1e-6
 _TOLERANCE_RADIANS = 1e-7
@@ -182,8 +181,8 @@ class NetworkModel:
 
     def lines(self) -> tuple[Array, Array]:
         """Each pair of points that an observation joins in plan, once."""
-        first, second = np.sort(self._lines, axis=0)
-        return np.divmod(np.unique(first * self.layout.points + second), self.layout.points)
+        count = self.layout.points
+        return np.divmod(np.unique(pair_keys(*self._lines, count)), count)
 
     def distortion(self, state: Array) -> Array:
         """Each misclosure in radians or as a share of the sight's length, beyond its noise.

@@ -44,10 +44,6 @@ class Aims:
         return self.pointings.limb_right * half_width
 
 
-def face_sign(rows: Observations) -> Array:
-    return np.where(rows.face == 2, -1.0, 1.0)
-
-
 def sky_readings(
     aims: Aims, rows: Observations, local: Array, errors: Array
 ) -> tuple[Array, Array, Array]:
@@ -66,7 +62,7 @@ def sky_readings(
     zenith -= lift
     azimuth = np.arctan2(east, north) + aims.limb_aside(centre)
     azimuth -= np.nan_to_num(pointings.level) / np.tan(zenith)
-    sign, vertical = face_sign(rows), (rows.kind == Kind.SKY_ZENITH)[:, None]
+    sign, vertical = rows.face_sign, (rows.kind == Kind.SKY_ZENITH)[:, None]
     tilting = np.column_stack([east * up / flat, north * up / flat, -flat])
     gradient = np.where(
         vertical,
@@ -108,7 +104,7 @@ def _to_the_ground(space: Globe, rows: Observations) -> Computed:
         return value, terms
     vector = space.sight(rows, rows.target).vector
     secant = np.linalg.norm(vector, axis=1) / np.maximum(np.hypot(*vector[:, :2].T), 1e-9)
-    factor = face_sign(rows) * secant * np.isin(rows.set, space.sky_sets)
+    factor = rows.face_sign * secant * np.isin(rows.set, space.sky_sets)
     collimation = space.layout.errors_of(rows.station)[:, 0]
     return value + factor * space.state[collimation], terms + single(collimation, factor)
 

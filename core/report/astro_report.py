@@ -7,20 +7,14 @@ from itertools import groupby
 
 import numpy as np
 
+from ..kinds import type_name
 from ..result import Result, count_rows, rows_of
 from ..settings import titles
 from ..sheet import Line
 from ..text import printable, tr
 from . import charts, page
-from .presentation import (
-    Listing,
-    angles,
-    azimuth_listing,
-    fixed,
-    orientation_listing,
-    sheet_listing,
-    words,
-)
+from .listing import Listing, angles, fixed, marks_of, words
+from .presentation import azimuth_listing, orientation_listing, sheet_listing
 from .terminal import listing_lines
 from .wording import setting_facts, verdict
 
@@ -150,7 +144,7 @@ def residual_listing(result: Result) -> Listing:
     columns = {
         tr("Station"): words(table["station"]),
         tr("Target"): words(table["target"]),
-        tr("Type"): [tr(name.replace("_", " ")) for name in table["type"]],
+        tr("Type"): [type_name(name) for name in table["type"]],
         "UTC": [text.replace("T", " ").rstrip("Z") for text in words(table["time"])],
         tr("Face"): fixed(table["face"], 0),
         tr("Value"): angles(table["value"], result.network.angle_unit),
@@ -160,8 +154,7 @@ def residual_listing(result: Result) -> Listing:
         "w": fixed(table["normalised_residual"], 2),
         tr("Line"): fixed(table["line"], 0),
     }
-    marks = np.where(table["rejected"], "rejected", np.where(table["suspect"], "suspect", ""))
-    return Listing(tr("Pointings"), columns, 4, marks=marks.tolist())
+    return Listing(tr("Pointings"), columns, 4, marks=marks_of(table))
 
 
 def plots(result: Result, station: str) -> tuple[str, str]:
@@ -177,7 +170,7 @@ def plots(result: Result, station: str) -> tuple[str, str]:
         table["suspect"] | table["rejected"],
     )
     series = {
-        tr(name.replace("_", " ")): (np.flatnonzero(own) + 1.0, table["residual"][own])
+        type_name(name): (np.flatnonzero(own) + 1.0, table["residual"][own])
         for name in dict.fromkeys(table["type"])
         for own in [(table["type"] == name) & ~table["rejected"]]
     }
@@ -204,6 +197,6 @@ def report_pieces(result: Result) -> Iterator[str]:
         *map(page.table, sheet_listings(result)),
         page.table(orientation_listing(result, 1000)) if result.tables["orientations"] else "",
         page.table(residual_listing(result)),
-        page.facts(tr("Settings"), setting_facts(result)),
+        page.facts(tr("Settings"), setting_facts(result.settings)),
     ]
     return page.page(method_titles()[result.summary["method"]], sections)

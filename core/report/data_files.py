@@ -12,7 +12,7 @@ from json.encoder import encode_basestring
 import numpy as np
 
 from ..arrays import Array
-from ..result import Columns, Result, count_rows
+from ..result import Columns, Result, columns_of, count_rows, flattened
 
 _CHUNK = 20_000
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.]*$)")
@@ -65,24 +65,14 @@ def _numbers(column: Array) -> list[str]:
 
 
 def csv_tables(result: Result) -> dict[str, Columns]:
-    """The tables that have rows. A list within a row becomes a table of its own."""
+    """The tables that have rows. The stations' azimuths become a table of their own."""
     tables: dict[str, Columns] = {}
     for name, table in result.tables.items():
-        if not count_rows(table):
-            continue
-        tables[name] = flat = {}
-        for key, column in table.items():
-            if not isinstance(column[0], list):
-                flat[key.replace(".", "_")] = column
-                continue
-            inner = [
-                {"id": owner, **row} for owner, rows in zip(table["id"], column) for row in rows
-            ]
-            if inner:
-                tables[key] = {
-                    k: np.array([row[k] for row in inner], dtype=object) for k in inner[0]
-                }
-    return tables
+        tables[name] = flattened(table)
+        if "azimuths" in table:
+            owned = zip(table["id"], table["azimuths"])
+            tables["azimuths"] = columns_of([{"id": at, **row} for at, own in owned for row in own])
+    return {name: table for name, table in tables.items() if count_rows(table)}
 
 
 def csv_pieces(table: Columns) -> Iterator[str]:

@@ -10,8 +10,9 @@ from ..result import DeflectionResult, count_rows
 from ..styles.catalogue import COLOURS
 from ..text import printable, tr
 from . import deflection_shapes, page
+from .listing import Listing, angles, fixed, words
 from .plot import Canvas
-from .presentation import Listing, angles, azimuth_listing, fixed, geodetic_listing, words
+from .presentation import azimuth_listing, geodetic_listing
 from .terminal import listing_lines
 from .wording import setting_facts
 
@@ -73,10 +74,8 @@ def _plot(result: DeflectionResult) -> str:
     arrows = deflection_shapes.arrow_shapes(result, scale)
     if not len(arrows.vertices):
         return ""
-    stations, tips = (
-        deflection_shapes.station_shapes(result),
-        deflection_shapes.tip_ellipse_shapes(result, scale),
-    )
+    stations = deflection_shapes.station_shapes(result)
+    tips = deflection_shapes.tip_ellipse_shapes(result, scale)
     kind = arrows.columns["kind"]
     extent = [stations.vertices, arrows.vertices[kind != "scale"], tips.vertices]
     canvas = Canvas(result.network, np.vstack([vertices.reshape(-1, 2) for vertices in extent]))
@@ -112,6 +111,6 @@ def report_pieces(result: DeflectionResult) -> Iterator[str]:
         _plot(result),
         page.paragraph(note),
         *map(page.table, deflection_listings(result)),
-        page.facts(tr("Settings"), setting_facts(result)),
+        page.facts(tr("Settings"), setting_facts(result.settings)),
     ]
     return page.page(tr("Deflections of the vertical"), sections)

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..formats.geopackage import LINE, POINT, POLYGON
-from ..result import DeflectionResult, Result, count_rows
+from ..result import DeflectionResult, Result, count_rows, flattened
 from ..units import ARCSECOND
 from .contours import contours
-from .shapes import Paths, Shapes, positions_of, rings, round_number
+from .shapes import Paths, Shapes, rings, round_number
 
 _SLIVER = 0.08  # a triangle's height over its longest side, below which it shows nothing
 
@@ -30,7 +30,7 @@ def _moved(result: Result, positions: Array, metres: Array) -> Array:
 
 
 def _stations(result: Result) -> Array:
-    return positions_of(result)[result.index["stations"]]
+    return result.positions[result.index["stations"]]
 
 
 def arrow_scale(result: DeflectionResult) -> float:
@@ -43,11 +43,7 @@ def arrow_scale(result: DeflectionResult) -> float:
 
 
 def station_shapes(result: Result) -> Shapes:
-    table = result.tables["stations"]
-    columns = {
-        name.replace(".", "_"): column for name, column in table.items() if name != "azimuths"
-    }
-    return Shapes(POINT, columns, _stations(result)[:, None])
+    return Shapes(POINT, flattened(result.tables["stations"]), _stations(result)[:, None])
 
 
 def arrow_shapes(result: DeflectionResult, scale: float) -> Shapes:
@@ -61,10 +57,8 @@ def arrow_shapes(result: DeflectionResult, scale: float) -> Shapes:
         np.concatenate([table[prefix + name] for prefix in kinds.values()])
         for name in ("xi", "eta")
     )
-    ids, kind = (
-        np.tile(table["id"], len(kinds)),
-        np.repeat(np.array(list(kinds), dtype=object), len(positions)),
-    )
+    ids = np.tile(table["id"], len(kinds))
+    kind = np.repeat(np.array(list(kinds), dtype=object), len(positions))
     starts = np.tile(positions, (len(kinds), 1))
     # An arrow of one component alone would pass for the whole deflection.
     drawn = np.isfinite(xi + eta)
@@ -97,16 +91,11 @@ def tip_ellipse_shapes(result: DeflectionResult, scale: float) -> Shapes:
 def offset_shapes(result: Result) -> Paths:
     """At true size: from each station to where the Moon puts it, and the confidence ellipse."""
     table = result.tables["offsets"]
-    if not count_rows(table):
-        return Paths(LINE, {"id": np.zeros(0, dtype=object), "kind": np.zeros(0, dtype=object)}, [])
     ids = result.network.points.ids.tolist()
-    positions = positions_of(result)[[ids.index(name) for name in table["id"]]]
+    positions = result.positions[[ids.index(name) for name in table["id"]]]
     tips = np.column_stack([table["east"], table["north"]])[:, None]
-    axes = (
-        result.summary["ellipse_factor"] * table[name]
-        for name in ("ellipse_major", "ellipse_minor")
-    )
-    major, minor = axes
+    factor = result.summary["ellipse_factor"]
+    major, minor = factor * table["ellipse_major"], factor * table["ellipse_minor"]
     outlines = (
         np.hstack([0 * tips, tips]),
         tips + rings(major, minor, np.radians(table["ellipse_azimuth"])),

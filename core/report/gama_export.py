@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from xml.sax.saxutils import escape, quoteattr
+from html import escape
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def _element(tag: str, **attributes: object) -> str:
     )
     return (
         f"<{tag} "
-        + " ".join(f"{k.rstrip('_')}={quoteattr(v)}" for k, v in zip(attributes, texts))
+        + " ".join(f'{k.rstrip("_")}="{escape(v)}"' for k, v in zip(attributes, texts))
         + "/>\n"
     )
 
@@ -134,7 +134,7 @@ def _cluster(network: Network, index: Array) -> Iterator[str]:
         value = rows.value[row] % (2 * np.pi) / GON if ANGULAR[kind] else rows.value[row]
         lines.append(_element(_TAGS[kind], **ends, val=f"{value:.10f}", stdev=float(sd[row])))
     station = ids[rows.station[rows.set.argmax()]]
-    yield f"<obs from={quoteattr(printable(station))}>\n" if circles else f"<{tag}>\n"
+    yield f'<obs from="{escape(printable(station))}">\n' if circles else f"<{tag}>\n"
     yield from lines
     correlation = network.correlation[index][:, index] if network.correlation.nnz else None
     if tag in ("vectors", "coordinates") or (correlation is not None and correlation.nnz):

@@ -8,14 +8,13 @@ from ..result import Result, count_rows
 from ..text import listing, tr
 from . import page, presentation
 from .plot import network_plot
-from .wording import ellipse_note, setting_facts, summary_facts, verdict
+from .wording import adjustment_title, ellipse_note, setting_facts, summary_facts, verdict
 
 MOST_ROWS = 30_000  # browsers stall on longer tables
 
 
 def report_pieces(result: Result) -> Iterator[str]:
-    title = tr("Network plan") if result.summary["planned"] else tr("Network adjustment")
-    return page.page(title, _sections(result))
+    return page.page(adjustment_title(result), _sections(result))
 
 
 def _sections(result: Result) -> Iterator[str]:
@@ -63,4 +62,4 @@ def _sections(result: Result) -> Iterator[str]:
     yield page.table(presentation.group_listing(result, MOST_ROWS))
     yield page.table(presentation.orientation_listing(result, MOST_ROWS))
     yield page.table(presentation.relative_listing(result, MOST_ROWS))
-    yield page.facts(tr("Settings"), setting_facts(result))
+    yield page.facts(tr("Settings"), setting_facts(result.settings))

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from ..errors import InputError
 from ..formats import geopackage
+from ..network import Network
 from ..result import AstroResult, DeflectionResult, Result, count_rows
 from ..styles import catalogue
 from ..text import tr
@@ -19,9 +17,14 @@ from .shapes import Paths, Shapes
 
 @dataclass
 class Layer:
-    name: str  # of its table and of its style
+    name: str  # of its style
     title: str
     shapes: Shapes | Paths
+    prefix: str = ""  # tells it from a layer of the same name in one file
+
+    @property
+    def table(self) -> str:
+        return self.prefix + self.name
 
     @property
     def style(self) -> str:
@@ -49,10 +52,14 @@ def circle_layer(result: Result) -> Layer:
     return Layer("circles", tr("Position and danger circles"), circle_shapes(result))
 
 
+def _station_layer(result: Result) -> Layer:
+    return Layer("stations", tr("Astronomic stations"), deflection_shapes.station_shapes(result))
+
+
 def deflection_layers(result: DeflectionResult, scale: float | None = None) -> list[Layer]:
     scale = scale or deflection_shapes.arrow_scale(result)
     return [
-        Layer("stations", tr("Astronomic stations"), deflection_shapes.station_shapes(result)),
+        _station_layer(result),
         Layer(
             "arrows",
             tr("Deflections of the vertical"),
@@ -67,53 +74,23 @@ def deflection_layers(result: DeflectionResult, scale: float | None = None) -> l
     ]
 
 
-def astro_layers(result: AstroResult, scale: float | None = None) -> list[Layer]:
-    """The deflection map of the stations that have a geodetic position, and any lunar offsets."""
-    from ..deflections.analysis import analyse  # brings in pyproj
-
-    reduced = result.reduced
-    assert reduced
-    if (
-        reduced.chart is None
-        or not np.isfinite(reduced.points.xyz[result.index["stations"], 0]).any()
-    ):
-        raise InputError(tr("a map needs the stations' geodetic positions, and --crs"))
-    layers = [
-        Layer("stations", tr("Astronomic stations"), deflection_shapes.station_shapes(result))
-    ]
-    if len(reduced.observations):
-        # No deflection depends on the height, so one that is missing may be zero.
-        xyz = np.column_stack([reduced.points.xyz[:, :2], np.nan_to_num(reduced.points.xyz[:, 2])])
-        placed = replace(
-            reduced,
-            points=replace(reduced.points, xyz=xyz),
-            settings=replace(reduced.settings, plane=False),
-        )
-        layers = deflection_layers(analyse(placed), scale)
+def astro_layers(result: AstroResult, deflected: DeflectionResult | None) -> list[Layer]:
+    """The deflection map, or else just the stations; and any lunar offsets."""
+    layers = deflection_layers(deflected) if deflected else [_station_layer(result)]
     if count_rows(result.tables["offsets"]):
-        layers.append(
-            Layer("offsets", tr("Positions from the Moon"), deflection_shapes.offset_shapes(result))
-        )
+        offsets = deflection_shapes.offset_shapes(result)
+        layers.append(Layer("offsets", tr("Positions from the Moon"), offsets))
     return layers
 
 
-def layers_of(result: Result) -> list[Layer]:
-    if isinstance(result, AstroResult):
-        return astro_layers(result)
-    if isinstance(result, DeflectionResult):
-        return deflection_layers(result)
-    return adjustment_layers(result)
-
-
-def write_layers(result: Result, path: Path, layers: list[Layer] | None = None) -> None:
-    layers = layers or layers_of(result)
+def write_layers(network: Network, layers: list[Layer], path: Path) -> None:
     types = {"f": "REAL", "i": "INTEGER", "b": "BOOLEAN", "O": "TEXT"}
-    with geopackage.creating(path, result.network.chart) as writer:
+    with geopackage.creating(path, network.chart) as writer:
         for layer in layers:
             columns = layer.shapes.columns
             rows = zip(
-                layer.shapes.well_known_binary(result.network),
+                layer.shapes.well_known_binary(network),
                 *(c.tolist() for c in columns.values()),
             )
             declared = {name: types[column.dtype.kind] for name, column in columns.items()}
-            writer.table(layer.name, declared, rows, layer.shapes.geometry.upper(), layer.style)
+            writer.table(layer.table, declared, rows, layer.shapes.geometry.upper(), layer.style)

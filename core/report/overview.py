@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..kinds import ANGULAR, Kind
+from ..kinds import ANGULAR, Kind, type_name
 from ..network import Network
 from ..text import printable, tr
 from ..units import format_angle
@@ -48,7 +48,7 @@ def overview_text(network: Network) -> str:
             + tr(
                 "{count} × {type}, first {row}: {value}",
                 count=count,
-                type=tr(Kind(kind).label.replace("_", " ")),
+                type=type_name(Kind(kind).label),
                 row=" → ".join(filter(None, ends)),
                 value=shown,
             )

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from html import escape
 
 from ..text import language, tr
-from .presentation import Listing
+from .listing import Listing
 from .wording import Facts
 
 _STYLE = """

@@ -26,7 +26,7 @@ class Canvas:
     def __init__(self, network: Network, extent: Array) -> None:
         extent = extent[np.isfinite(extent).all(axis=1)]
         self._low, high = extent.min(axis=0), extent.max(axis=0)
-        metres = shapes.metres_per_unit(network, (self._low + high)[None] / 2)[0]
+        metres = network.metres_per_unit((self._low + high)[None] / 2)[0]
         size = np.maximum((high - self._low) * metres, 1e-3)
         self.per_metre = float(((np.array([_WIDTH, _TALLEST]) - 2 * _MARGIN) / size).min())
         self._scale = self.per_metre * metres * (1, -1)

@@ -3,52 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Array
-from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, BY_LABEL, Kind
+from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, BY_LABEL, Kind, type_name
 from ..network import Network
 from ..result import Columns, Result, count_rows
 from ..sheet import Line
 from ..text import place, tr
 from ..units import ARCSECOND, CC, DEGREE, GON, format_angle
+from .listing import Listing, angles, fixed, marks_of, words
+from .wording import unit_title
 
 SMALL = ("″", "s", "min", "km")  # units that a sheet shows to two decimals
-
-
-@dataclass
-class Listing:
-    title: str
-    columns: dict[str, list[str]]  # by heading; a column with nothing in it is dropped
-    text_columns: int = 1  # so many of the first columns hold words, not numbers
-    note: str = ""
-    marks: list[str] = field(default_factory=list)  # "suspect", "rejected" or "" for each row
-
-    def __post_init__(self) -> None:
-        self.text_columns = sum(map(any, list(self.columns.values())[: self.text_columns]))
-        self.columns = {heading: cells for heading, cells in self.columns.items() if any(cells)}
-
-    @property
-    def rows(self) -> list[tuple[str, ...]]:
-        return list(zip(*self.columns.values()))
-
-
-def fixed(values: Array, decimals: int, factor: Array | float = 1.0) -> list[str]:
-    rounded = np.round(values * factor, decimals) + 0.0  # no minus sign on a zero
-    return [f"{value:.{decimals}f}" if math.isfinite(value) else "" for value in rounded.tolist()]
-
-
-def angles(degrees: Array, unit: str, decimals: int = 2) -> list[str]:
-    return [
-        format_angle(v * DEGREE, unit, decimals) if math.isfinite(v) else ""
-        for v in degrees.tolist()
-    ]
-
-
-def words(values: Array) -> list[str]:
-    return [value or "" for value in values.tolist()]
 
 
 def _picked(table: Columns, rows: Array | int) -> tuple[Columns, str]:
@@ -87,7 +55,7 @@ def point_listing(result: Result, most: int) -> Listing:
         {name: column[order] for name, column in result.tables["points"].items()}, most
     )
     chart, axes = result.network.chart, result.network.axes
-    unit = "m" if chart is None or chart.unit == 1 else chart.unit_name
+    unit = "m" if chart is None or chart.unit == 1 else unit_title(chart.unit_name)
     sd = [
         np.where(table[key] == 0, np.nan, table[key])
         for key in ("sd_east", "sd_north", "sd_height")
@@ -98,18 +66,11 @@ def point_listing(result: Result, most: int) -> Listing:
             tr("Latitude"): angles(table["latitude"], "deg", 5),
             tr("Longitude"): angles(table["longitude"], "deg", 5),
         }
-    elif axes.name == "en":
-        position = {
-            f"{tr('East')} [{unit}]": fixed(table["east"], 4),
-            f"{tr('North')} [{unit}]": fixed(table["north"], 4),
-        }
     else:
-        compass = {"n": tr("north"), "e": tr("east"), "s": tr("south"), "w": tr("west")}
         own = axes.from_east_north(table["east"], table["north"])
-        position = {
-            f"{n} ({compass[c]}) [{unit}]": fixed(v, 4) for n, c, v in zip("xy", axes.name, own)
-        }
-        names, sd[:2] = ("x", "y"), (sd[axes.x[0]], sd[axes.y[0]])
+        position = {f"{name} [{unit}]": fixed(v, 4) for name, v in zip(axes.labels, own)}
+        if axes.name != "en":
+            names, sd[:2] = ("x", "y"), (sd[axes.x[0]], sd[axes.y[0]])
     roles = {
         "new": tr("new"),
         "fixed": tr("fixed"),
@@ -207,7 +168,7 @@ def _values(result: Result, table: Columns) -> list[str]:
 
 def _naming(table: Columns) -> dict[str, list[str]]:
     return {
-        tr("Type"): [tr(name.replace("_", " ")) for name in table["type"]],
+        tr("Type"): [type_name(name) for name in table["type"]],
         tr("Station"): words(table["station"]),
         tr("Backsight"): words(table["backsight"]),
         tr("Target"): words(table["target"]),
@@ -217,9 +178,7 @@ def _naming(table: Columns) -> dict[str, list[str]]:
 def observation_listing(result: Result, rows: Array | int, brief: bool = False) -> Listing:
     table, note = _picked(result.tables["observations"], rows)
     factor, unit = small_units(result, table["type"])
-    marks = np.where(
-        table["rejected"], "rejected", np.where(table["suspect"], "suspect", "")
-    ).tolist()
+    marks = marks_of(table)
     status = {"rejected": tr("rejected"), "suspect": tr("suspect"), "": ""}
     columns = {
         **_naming(table),
@@ -269,9 +228,7 @@ def orientation_listing(result: Result, most: int) -> Listing:
 def group_listing(result: Result, most: int) -> Listing:
     table, note = _picked(result.tables["groups"], most)
     columns = {
-        tr("Group"): [
-            tr(name.replace("_", " ")) if name in BY_LABEL else name for name in table["group"]
-        ],
+        tr("Group"): [type_name(name) if name in BY_LABEL else name for name in table["group"]],
         tr("Observations"): fixed(table["observations"], 0),
         tr("Redundancy"): fixed(table["redundancy"], 1),
         tr("Variance factor"): fixed(table["variance_factor"], 3),

@@ -16,7 +16,7 @@ from .wording import verdict
 
 def preview_text(result: Result) -> str:
     lines = [figure.title for figure in result.figures]
-    positions = shapes.positions_of(result)[result.index["points"]]
+    positions = result.positions[result.index["points"]]
     for row, position in zip(result.points, positions):
         if row["ellipse_major"] is not None:
             where = result.network.position_text(np.append(position, np.nan))
@@ -39,7 +39,7 @@ def preview_shapes(
     network: Network, result: Result | None, solutions: list[Row]
 ) -> dict[str, list[bytes | None]]:
     """Well-known binary by what it shows. `solutions` are those of an ambiguous station."""
-    positions = shapes.positions_of(result) if result else network.points.xyz[:, :2]
+    positions = result.positions if result else network.points.xyz[:, :2]
     rings = circles(network, positions)
     candidates = np.array([(row["east"], row["north"]) for row in solutions], dtype=float).reshape(
         -1, 2

@@ -10,14 +10,14 @@ from ..network import Network
 from ..resection.danger import circle_through, judge
 from ..resection.readings import rounds_at
 from ..result import Result
-from .shapes import Shapes, metres_per_unit, positions_of
+from .shapes import Shapes
 
 _TURN = np.exp(2j * np.pi * np.linspace(0, 1, 361))
 _LONGEST_RADIUS = 200  # times the chord; a larger circle is drawn as a straight line
 
 
 def circle_shapes(result: Result) -> Shapes:
-    return circles(result.network, positions_of(result))
+    return circles(result.network, result.positions)
 
 
 def circles(network: Network, positions: Array) -> Shapes:
@@ -25,12 +25,10 @@ def circles(network: Network, positions: Array) -> Shapes:
     points, rows = network.points, network.observations
     known = points.fixed[:, :2].all(axis=1)
     placed = np.flatnonzero(np.isfinite(positions[:, 0]))
-    stretch = (
-        metres_per_unit(network, positions[placed]).mean(axis=0) if len(placed) else np.ones(2)
-    )
+    stretch = network.metres_per_unit(positions[placed]).mean(axis=0) if len(placed) else np.ones(2)
     z = dict(zip(placed.tolist(), (positions[placed] @ (stretch * (1j, 1))).tolist()))
     found: list[tuple[str, int, tuple[int, ...]]] = []
-    measured = rows.take(np.flatnonzero(rows.enabled))
+    measured = rows.in_use()
     for station, rounds in rounds_at(measured, np.flatnonzero(~known)).items():
         for readings in rounds if station in z else ():
             targets = sorted(

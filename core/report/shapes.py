@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..formats.geopackage import LINE, POINT, POLYGON, well_known_binary
 from ..network import Network
-from ..result import Columns, Result, count_rows
+from ..result import Columns, Result, flattened
 
 _RING = np.linspace(0, 2 * np.pi, 49)
 
@@ -45,13 +45,6 @@ def round_number(value: float) -> float:
     return max(step * power for step in (1, 2, 5) if step == 1 or step * power <= value)
 
 
-def metres_per_unit(network: Network, positions: Array) -> Array:
-    """(n, 2): the ground length of one unit of east and of north. About 1 on a grid."""
-    if not (network.chart and network.on_ellipsoid):
-        return np.ones_like(positions)
-    return np.linalg.norm(network.chart.ground_scale(*positions.T), axis=1)
-
-
 def rings(major: Array, minor: Array, bearing: Array) -> Array:
     """(n, k, 2) east and north around ellipses, from their centres. `bearing` is in radians."""
     outline = (major[:, None] * np.cos(_RING) + 1j * minor[:, None] * np.sin(_RING)) * np.exp(
@@ -61,18 +54,13 @@ def rings(major: Array, minor: Array, bearing: Array) -> Array:
     return np.stack([outline.imag, outline.real], axis=-1)
 
 
-def positions_of(result: Result) -> Array:
-    assert result.positions is not None
-    return result.positions
-
-
 def magnification(result: Result) -> float:
     """A round factor that makes most ellipses easy to see without hiding their neighbours."""
     major = result.tables["points"]["ellipse_major"]
     major, lengths = major[major > 0], result.tables["relative_ellipses"]["distance"]
     if not len(major):
         return 1.0
-    positions = positions_of(result)[result.index["points"]]
+    positions = result.positions[result.index["points"]]
     positions = positions[np.isfinite(positions[:, 0])]
     extent = float(np.ptp(positions, axis=0).max())
     wanted = max(0.2 * np.median(lengths) if len(lengths) else 0.05 * extent, 0.01 * extent, 0.01)
@@ -80,18 +68,15 @@ def magnification(result: Result) -> float:
 
 
 def point_shapes(result: Result) -> Shapes:
-    table = {name.replace(".", "_"): column for name, column in result.tables["points"].items()}
-    stations = result.tables.get("stations", {})
-    measured = np.isfinite([stations["sd_xi"], stations["sd_eta"]]).any(axis=0) if stations else []
-    astronomic = result.index["stations"][measured] if count_rows(stations) else []
-    table["astronomic"] = np.isin(result.index["points"], astronomic)
+    table = flattened(result.tables["points"])
+    table["astronomic"] = np.isin(result.index["points"], result.star_stations)
     table["had_position"] = np.isfinite(result.network.points.xyz[result.index["points"], 0])
-    return Shapes(POINT, table, positions_of(result)[result.index["points"], None])
+    return Shapes(POINT, table, result.positions[result.index["points"], None])
 
 
 def observation_shapes(result: Result) -> Shapes:
     rows = result.network.observations.take(result.index["observations"])
-    placed = rows.sight_lines(positions_of(result))
+    placed = rows.sight_lines(result.positions)
     table = result.tables["observations"]
     status = np.select(
         [
@@ -108,7 +93,7 @@ def observation_shapes(result: Result) -> Shapes:
 def ellipse_shapes(result: Result, factor: float, relative: bool = False) -> Shapes:
     """Standard ellipses, `factor` times their true size. A relative one sits midway on its line."""
     name = "relative_ellipses" if relative else "points"
-    table, centre = result.tables[name], positions_of(result)[result.index[name]]
+    table, centre = result.tables[name], result.positions[result.index[name]]
     drawn = table["ellipse_major"] > 0
     centre = (centre.mean(axis=1) if relative else centre)[drawn]
     keys = (
@@ -121,5 +106,5 @@ def ellipse_shapes(result: Result, factor: float, relative: bool = False) -> Sha
     outline = rings(
         columns["ellipse_major"], columns["ellipse_minor"], np.radians(columns["ellipse_azimuth"])
     )
-    vertices = centre[:, None] + factor * outline / metres_per_unit(result.network, centre)[:, None]
+    vertices = centre[:, None] + factor * outline / result.network.metres_per_unit(centre)[:, None]
     return Shapes(POLYGON, {**columns, "magnification": np.full(len(centre), factor)}, vertices)

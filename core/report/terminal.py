@@ -7,7 +7,7 @@ import numpy as np
 from ..result import Result, count_rows
 from ..text import listing, printable, tr
 from . import presentation
-from .presentation import Listing
+from .listing import Listing
 from .wording import Facts, summary_facts, verdict
 
 _MOST_POINTS = 50
@@ -48,18 +48,15 @@ def summary_text(result: Result) -> str:
             ),
         ]
     lines += listing_lines(presentation.point_listing(result, _MOST_POINTS))
-    stations = result.tables["stations"]
-    if count_rows(stations) and np.isfinite([stations["sd_xi"], stations["sd_eta"]]).any():
+    if len(result.star_stations):
         lines += listing_lines(presentation.station_listing(result, _MOST_POINTS))
     observations = result.tables["observations"]
     if result.summary["dof"]:
         if result.summary["planned"]:
             title, badness = tr("Least checked observations"), -observations["redundancy"]
         else:
-            title, badness = (
-                tr("Largest normalised residuals"),
-                np.abs(observations["normalised_residual"]),
-            )
+            title = tr("Largest normalised residuals")
+            badness = np.abs(observations["normalised_residual"])
         worst = np.argsort(-np.nan_to_num(badness), kind="stable")[:_MOST_OBSERVATIONS]
         table = presentation.observation_listing(result, worst, brief=True)
         table.title = title

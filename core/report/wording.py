@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from ..result import Result, count_rows
+from ..settings import ESTIMATE
 from ..text import tr
 
 Facts = list[tuple[str, str]]
+
+
+def adjustment_title(result: Result) -> str:
+    return tr("Network plan") if result.summary["planned"] else tr("Network adjustment")
 
 
 def verdict(result: Result) -> tuple[bool, str]:
@@ -14,10 +21,8 @@ def verdict(result: Result) -> tuple[bool, str]:
     test = summary.get("global_test")
     suspects = int(result.tables["observations"]["suspect"].sum())
     if summary.get("planned"):
-        good, text = (
-            True,
-            tr("Planned network: precision follows from the stated standard deviations."),
-        )
+        good = True
+        text = tr("Planned network: precision follows from the stated standard deviations.")
     elif test is None:
         good, text = False, tr("Solved, but unchecked: there is no redundancy.")
     elif summary["variance_factor"] > test["upper"]:
@@ -86,14 +91,45 @@ def summary_facts(result: Result) -> Facts:
     return [*facts, (tr("Standard deviations"), scaling)]
 
 
-def setting_facts(result: Result) -> Facts:
-    """Every setting, under the name that it has in the JSON result."""
+def unit_title(name: str) -> str:
+    """From PROJ's name of a CRS's unit."""
+    usual = {"metre": tr("metre"), "degree": tr("degree"), "foot": tr("foot")}
+    return usual.get(name, name)
 
-    def spelled(value: object) -> str:
+
+def setting_facts(settings: Mapping[str, object]) -> Facts:
+    """Every setting of a result. In English each has its name in the JSON result."""
+    names = {
+        "version": tr("version"), "files": tr("files"), "model": tr("model"), "crs": tr("crs"),
+        "ellipsoid": tr("ellipsoid"), "coordinate_unit": tr("coordinate_unit"), "axes": tr("axes"),
+        "angles": tr("angles"), "same": tr("same"), "reduce": tr("reduce"),
+        "angle_accuracy": tr("angle_accuracy"), "distance_accuracy": tr("distance_accuracy"),
+        "centring": tr("centring"), "prism_constant": tr("prism_constant"), "ppm": tr("ppm"),
+        "plane": tr("plane"), "refraction": tr("refraction"), "geoid": tr("geoid"),
+        "geoid_crs": tr("geoid_crs"), "deflections": tr("deflections"), "free": tr("free"),
+        "datum_points": tr("datum_points"), "choose": tr("choose"), "snoop": tr("snoop"),
+        "robust": tr("robust"), "variance_components": tr("variance_components"),
+        "a_priori": tr("a_priori"), "confidence": tr("confidence"), "clock": tr("clock"),
+        "dut1": tr("dut1"), "eop": tr("eop"), "ephemeris": tr("ephemeris"), "crater": tr("crater"),
+        "sky_refraction": tr("sky_refraction"), "method": tr("method"), "profile": tr("profile"),
+        "geocentric_ellipsoid": tr("geocentric_ellipsoid"),
+        "normal_curvature": tr("normal_curvature"),
+    }  # fmt: skip
+    # The values that are our own words, not the user's.
+    worded = {
+        "model": {"plane": tr("plane"), "ellipsoid": tr("ellipsoid")},
+        "reduce": {"yes": tr("yes"), "no": tr("no"), "instrument files": tr("instrument files")},
+        "centring": {"1mm for instrument files": tr("1mm for instrument files")},
+        "deflections": {"given": tr("given"), "geoid": tr("geoid"), ESTIMATE: tr("estimate")},
+        "refraction": {ESTIMATE: tr("estimate")},
+    }
+
+    def spelled(name: str, value: object) -> str:
         if isinstance(value, bool):
             return tr("yes") if value else tr("no")
-        return (
-            ", ".join(value) if isinstance(value, list) else "" if value is None else str(value)
-        ) or "–"
+        text = ", ".join(value) if isinstance(value, list) else "" if value is None else str(value)
+        if name == "coordinate_unit":
+            return unit_title(text)
+        return worded.get(name, {}).get(text, text) or "–"
 
-    return [(name, spelled(value)) for name, value in result.settings.items()]
+    return [(names[name], spelled(name, value)) for name, value in settings.items()]

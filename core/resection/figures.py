@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
 from itertools import permutations
 
 import numpy as np
@@ -12,29 +11,10 @@ from ..arrays import Array, components, members
 from ..errors import AdjustmentError
 from ..kinds import USES_PLAN, Kind
 from ..network import Network
-from ..sheet import Line, angle_line
+from ..sheet import Figure, Line, angle_line
 from ..text import tr
 from .readings import Round, rounds_at
 from .tranquillini import tranquillini
-
-
-@dataclass
-class Figure:
-    kind: str
-    stations: list[str]
-    known: list[str]
-    sheet: list[Line] = field(default_factory=list)
-
-    @property
-    def title(self) -> str:
-        return {
-            "three_point": tr("Three-point resection (Snellius-Pothenot)"),
-            "resection": tr("Resection"),
-            "hansen": tr("Hansen's problem"),
-            "marek": tr("Marek's problem"),
-            "tranquillini": tr("Tranquillini's combined resection"),
-            "combined": tr("Combined resection"),
-        }[self.kind]
 
 
 def find_figures(network: Network, xyz: Array) -> list[Figure]:

@@ -61,8 +61,8 @@ class Stars:
     labels: Array  # the best known name, or the id
     ra: Array
     dec: Array
-    parallax: Array  # milliarcseconds
-    motion: Array  # (n, 2) milliarcseconds a year, east and north
+    parallax_mas: Array
+    motion_mas: Array  # (n, 2) in a year, east and north
     magnitude: Array
     row: dict[str, int]  # by id
     named: dict[str, set[str]]  # ids by folded name

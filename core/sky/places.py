@@ -20,6 +20,7 @@ from .orientation import DAY, Orientation, orientation
 
 LIGHT = 299792458.0
 SPIN = 7.292115e-5  # of the Earth, in radians a second
+LUNAR_SPIN = SPIN * (1 - 1 / 27.3)  # of the Earth under the Moon
 EQUATOR = 6378137.0
 _AU = 149597870700.0
 _SCHWARZSCHILD = 2953.25  # of the Sun, in metres
@@ -66,8 +67,8 @@ def star_directions(rows: Array, years: Array, observer: Array) -> Array:
     catalogue = stars()
     east, north, out = np.moveaxis(horizon(catalogue.ra[rows], catalogue.dec[rows]), 1, 0)
     elapsed = years[:, None] - _HIPPARCOS_EPOCH + _dot(out, observer) / LIGHT / DAY / 365.25
-    motion = catalogue.motion[rows, :1] * east + catalogue.motion[rows, 1:] * north
-    shift = elapsed * motion - np.maximum(catalogue.parallax[rows, None], 0) * observer / _AU
+    motion = catalogue.motion_mas[rows, :1] * east + catalogue.motion_mas[rows, 1:] * north
+    shift = elapsed * motion - np.maximum(catalogue.parallax_mas[rows, None], 0) * observer / _AU
     return unit(out + 1e-3 * ARCSECOND * shift)
 
 

@@ -21,7 +21,7 @@ Ring = tuple[complex, float, float]  # around that point, at that distance, ± a
 _MOST_PAIRS = 45
 _GOOD_CUT = 0.2  # sines of the angle between two loci
 _LEAST_CUT = 2e-3
-_CENTRING = 0.02  # metres
+CENTRING = 0.02  # metres
 
 
 class Trust(IntEnum):
@@ -128,10 +128,10 @@ def _misfits(loci: Loci, position: complex) -> Iterator[tuple[float, complex, in
         for (point, _, slack), turn in zip(lines, turns):
             away = position - point
             size = abs(away)
-            if size < _CENTRING:  # on top of a point, any reading would do
+            if size < CENTRING:  # on top of a point, any reading would do
                 yield 1e6, 0j, number
                 continue
-            slack += _CENTRING / size
+            slack += CENTRING / size
             yield (
                 math.remainder(turn - common, math.tau) / slack,
                 1j * away / (size**2 * slack),

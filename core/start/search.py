@@ -11,8 +11,9 @@ import numpy as np
 
 from ..arrays import Array, entry_rows
 from ..kinds import BEARING, LENGTH, Kind
-from ..model.network_model import GROSS, NetworkModel
+from ..model.network_model import NetworkModel
 from ..network import Observations
+from ..solver.blunders import GROSS
 from .clusters import Positions
 
 MOST_UNKNOWNS = 120
@@ -61,9 +62,8 @@ class _Copies:
         misclosure, design = self.model.linearise(state)
         dense = np.zeros((len(misclosure), self.columns.shape[1]))
         dense[entry_rows(design), self.local[design.indices]] = design.data
-        return misclosure.reshape(self.count, -1) / sd, dense.reshape(self.count, len(sd), -1) / sd[
-            :, None
-        ]
+        by_copy = dense.reshape(self.count, len(sd), -1)
+        return misclosure.reshape(self.count, -1) / sd, by_copy / sd[:, None]
 
     def descend(self, xyz: Array, sd: Array, steps: int) -> Array:
         """Levenberg-Marquardt, with a damping of its own for each copy."""
@@ -107,20 +107,20 @@ def _random_starts(
     rows: Observations, xyz: Array, unknown: Array, clusters: list[Positions], count: int
 ) -> tuple[Array, float]:
     """Scatter the unknown points around the known ones. Rigid clusters keep their shape."""
-    random = np.random.default_rng(0)
+    generator = np.random.default_rng(0)
     known = np.ma.masked_invalid(np.where(unknown, np.nan, xyz))
     centre = known.mean(axis=0).filled(0.0)
     size = max(
         float(np.abs(known - centre).filled(0.0).max()),
         float(rows.value[LENGTH[rows.kind]].max(initial=1.0)),
     )
-    reach = size * random.choice([0.3, 1.0, 1.0, 3.0], (count, 1, 1)) * (1, 1, 0.3)
-    starts = centre + reach * random.standard_normal((count, len(xyz), 3))
+    reach = size * generator.choice([0.3, 1.0, 1.0, 3.0], (count, 1, 1)) * (1, 1, 0.3)
+    starts = centre + reach * generator.standard_normal((count, len(xyz), 3))
     for cluster in sorted((c for c in clusters if len(c) > 2), key=len):
         points, shape = np.array(list(cluster)), np.array(list(cluster.values()))
         pivot = int(unknown[points, 0].argmin())
         anchor = np.where(unknown[points[pivot]], starts[:, points[pivot]], xyz[points[pivot]])
-        turned = np.exp(2j * np.pi * random.random((count // 2, 1))) * (shape - shape[pivot])
+        turned = np.exp(2j * np.pi * generator.random((count // 2, 1))) * (shape - shape[pivot])
         starts[::2, points, :2] = anchor[::2, None, :2] + np.stack([turned.imag, turned.real], -1)
     return np.where(unknown, starts, np.nan_to_num(xyz)), size
 

@@ -9,15 +9,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, median_items, wrap
+from ..arrays import Array, median_items, pair_keys, wrap
 from ..kinds import Kind
 from ..network import Observations
 from .heights import on_same_line
+from .locating import CENTRING
 from .voting import spread
 
 NORTH = 0  # the group of azimuths and vectors
 _SLACK = 1e-3  # radians or relative length: what a start value may be off by and still agree
-_CENTRING = 0.02  # metres
 
 Ray = tuple[int, int, complex, float]  # from that point, in that group, that way, ± radians
 Circle = tuple[int, float, float]  # around that point, at that distance, ± a share of it
@@ -60,10 +60,6 @@ def _by_point(count: int, point: Array, *columns: Array) -> list:
     return [items[start:stop] for start, stop in zip(bounds[:-1], bounds[1:])]
 
 
-def _line_key(first: Array, second: Array, count: int) -> Array:
-    return np.minimum(first, second) * count + np.maximum(first, second)
-
-
 def _vectors(rows: Observations, count: int) -> tuple[Array, Array]:
     """The rows of the east components that have a north one, and the two as a complex number."""
     east = np.flatnonzero(rows.kind == Kind.DELTA_EAST)
@@ -91,7 +87,7 @@ def _rays(rows: Observations, vectors: tuple[Array, Array], count: int) -> tuple
     sd = rows.sd[row]
     sd[pointed - len(vectors[0]) : pointed] /= np.abs(vectors[1])
     reading += np.pi * (station > target)  # every line now runs from its lower point
-    key = _line_key(station, target, count)
+    key = pair_keys(station, target, count)
     order = np.argsort(key, kind="stable")
     key, circle, reading, slack = key[order], circle[order], reading[order], _SLACK + 5 * sd[order]
 
@@ -139,16 +135,16 @@ def _lengths(rows: Observations, vectors: tuple[Array, Array], height: Array) ->
     level[slope] = np.sqrt(np.maximum(rows.value[slope] ** 2 - up**2, 0.0))
 
     # A steep sight between known heights gives a rough distance, where none was measured.
-    key = _line_key(rows.station, rows.target, count)
+    key = pair_keys(rows.station, rows.target, count)
     steep = (rows.kind == Kind.ZENITH) & (np.abs(np.cos(rows.value)) > 0.05)
     steep &= ~np.isin(key, key[np.isfinite(level)])
     level[steep] = rise[steep] * np.tan(rows.value[steep])
-    sd[steep] = (_CENTRING + rows.sd[steep] * np.abs(level[steep])) / np.abs(
+    sd[steep] = (CENTRING + rows.sd[steep] * np.abs(level[steep])) / np.abs(
         np.cos(rows.value[steep])
     )
 
     usable = np.flatnonzero(level > 1e-3)
     key, level = key[usable], level[usable]
-    slack = _SLACK + (5 * sd[usable] + _CENTRING) / level
+    slack = _SLACK + (5 * sd[usable] + CENTRING) / level
     kept, length = _distinct(np.unique(key, return_inverse=True)[1], level, 2 * slack * level)
     return (*np.divmod(key[kept], count), length, slack[kept])

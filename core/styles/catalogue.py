@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from xml.etree.ElementTree import Element
-
 from ..kinds import BY_LABEL
 from ..text import tr
 from ..units import ANGLE_UNITS, DMS, LENGTH_UNITS
-from .qml import WHITE, Labels, Rule, area, arrow_head, document, line, marker
+from .qml import WHITE, Element, Labels, Rule, area, arrow_head, document, line, marker
 
 COLOURS = {
     "point": "#1c2530", "new": "#c2185b", "star": "#f2b705", "ellipse": "#0a7d4f",
@@ -15,6 +13,10 @@ COLOURS = {
     "rejected": "#d01c1c", "observed": "#d01c1c", "model": "#1f6fc4", "contour": "#8a6d3b",
 }  # fmt: skip
 _INK = COLOURS["point"]
+XI_AND_ETA = " || ".join(
+    f"coalesce('\\n{symbol} ' || format_number(\"{field}\", 1) || '″', '')"
+    for symbol, field in (("ξ", "xi"), ("η", "eta"))
+)
 
 
 def status_labels() -> dict[str, str]:
@@ -116,10 +118,7 @@ def _circles() -> str:
 
 
 def _stations() -> str:
-    def part(symbol: str, field: str) -> str:
-        return f"coalesce('\\n{symbol} ' || format_number(\"{field}\", 1) || '″', '')"
-
-    text = f'"id" || {part("ξ", "xi")} || {part("η", "eta")}'
+    text = f'"id" || {XI_AND_ETA}'
     return document(
         "marker", [Rule(tr("Astronomic station"), "", _star())], Labels(text, _INK, 8), title='"id"'
     )
@@ -142,7 +141,7 @@ def _arrows() -> str:
         for kind, (label, colour) in kinds.items()
     ]
     return document(
-        "line", rules, Labels("if(\"kind\" = 'scale', \"total\" || '″', NULL)", _INK, 10, True)
+        "line", rules, Labels("if(\"kind\" = 'scale', \"total\" || '″', NULL)", _INK, 10, "line")
     )
 
 
@@ -165,8 +164,14 @@ def _contours() -> str:
     return document(
         "line",
         [Rule(tr("Geoid [m]"), "", [line(colour, 0.25)])],
-        Labels('"geoid"', colour, 8, True),
+        Labels('"geoid"', colour, 8, "line"),
     )
+
+
+def _sheets() -> str:
+    colour = COLOURS["model"]
+    rules = [Rule(tr("Frame of a detail sheet"), "", [area(colour, 0.0, 0.2)])]
+    return document("fill", rules, Labels('"sheet"', colour, 9, "outside"))
 
 
 def style(name: str) -> str:
@@ -183,4 +188,5 @@ def style(name: str) -> str:
         "offsets": _offsets,
         "contours": _contours,
         "circles": _circles,
+        "sheets": _sheets,
     }[name]()

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405 - only writes
 
 WHITE = "#ffffff"
+# QGIS's number for each way of placing labels, and their distance.
+_PLACEMENTS = {"point": ("6", "2.4"), "line": ("2", "0.5"), "outside": ("8", "0.3")}
 
 
 def _rgba(colour: str, opacity: float = 1.0) -> str:
@@ -21,17 +23,15 @@ def _options(parent: Element, values: Mapping[str, object]) -> Element:
 
 
 def _part(kind: str, **values: object) -> Element:
-    part = Element("layer", {"class": kind, "enabled": "1", "locked": "0", "pass": "0"})
+    part = Element("layer", {"class": kind, "enabled": "1", "locked": "0"})
     _options(part, values)
     return part
 
 
-def marker(
-    shape: str, size: float, fill: str, outline: str, width: float = 0.3, offset: float = 0
-) -> Element:
+def marker(shape: str, size: float, fill: str, outline: str, width: float = 0.3) -> Element:
     return _part(
         "SimpleMarker", name=shape, size=size, color=_rgba(fill), outline_color=_rgba(outline),
-        outline_width=width, offset=f"0,{offset}", joinstyle="miter",
+        outline_width=width, offset="0,0", joinstyle="miter",
     )  # fmt: skip
 
 
@@ -67,7 +67,7 @@ class Labels:
     expression: str
     colour: str
     size: float = 9
-    along_line: bool = False
+    placement: str = "point"  # a key of _PLACEMENTS
 
 
 def document(
@@ -125,7 +125,7 @@ def _labelling(settings: Element, labels: Labels) -> None:
         bufferColor=_rgba(WHITE), bufferOpacity="0.9", bufferJoinStyle="128",
     )  # fmt: skip
     SubElement(settings, "text-format", multilineAlign="3")
-    placement, gap = ("2", "0.5") if labels.along_line else ("6", "2.4")
+    placement, gap = _PLACEMENTS[labels.placement]
     SubElement(
         settings,
         "placement",

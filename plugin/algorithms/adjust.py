@@ -8,16 +8,17 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterNumber,
 )
 
 from ...core.progress import Progress
 from ...core.text import tr
-from .base import Algorithm, Values, advanced
+from . import parameters
+from .base import Values
+from .outputs import Delivering
+from .parameters import advanced, flag
 
 
-class Adjust(Algorithm):
+class Adjust(Delivering):
     def name(self) -> str:
         return "adjust"
 
@@ -34,20 +35,8 @@ class Adjust(Algorithm):
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_inputs()
         self.add_adjustment_settings()
-        self.addParameter(
-            advanced(
-                QgsProcessingParameterBoolean(
-                    "PLAN", tr("Plan only: ignore the measured values"), False
-                )
-            )
-        )
-        title, decimal = (
-            tr("Magnification of the ellipses"),
-            QgsProcessingParameterNumber.Type.Double,
-        )
-        self.addParameter(
-            advanced(QgsProcessingParameterNumber("MAGNIFICATION", title, decimal, None, True, 0))
-        )
+        self.addParameter(advanced(flag("PLAN", tr("Plan only: ignore the measured values"))))
+        self.addParameter(advanced(parameters.magnification()))
         self.add_network_sinks()
         self.add_sink(
             "OUTPUT_RELATIVE_ELLIPSES",

@@ -7,16 +7,18 @@ from typing import Any
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingParameterString,
 )
 
 from ...core.progress import Progress
 from ...core.settings import OF_THE_SKY
 from ...core.text import tr
-from .base import Algorithm, Values, advanced
+from . import parameters
+from .base import Values
+from .outputs import Delivering
+from .parameters import advanced
 
 
-class Astro(Algorithm):
+class Astro(Delivering):
     def name(self) -> str:
         return "astro"
 
@@ -32,10 +34,9 @@ class Astro(Algorithm):
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_inputs()
-        self.add_method()
+        self.addParameter(parameters.method())
         self.add_settings("snoop", rare=(*OF_THE_SKY, "a_priori", "confidence"))
-        title = tr("Ellipsoid for geocentric coordinates")
-        self.addParameter(advanced(QgsProcessingParameterString("ELLIPSOID", title, optional=True)))
+        self.addParameter(advanced(parameters.ellipsoid()))
         self.add_deflection_sinks()
         self.add_sink("OUTPUT_OFFSETS", "offsets", "LineString", tr("Positions from the Moon"))
         self.add_reports()
@@ -44,7 +45,6 @@ class Astro(Algorithm):
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         from ...core import api
-        from ...core.report.layers import astro_layers
 
         read = self.reader(values, context)
         method = self.parameterAsEnumString(values, "METHOD", context)
@@ -52,6 +52,6 @@ class Astro(Algorithm):
 
         def work(progress: Progress) -> Any:
             result = api.astro(read(), method=method, ellipsoid=ellipsoid, progress=progress)
-            return result, astro_layers(result) if result.tables["comparison"] else []
+            return result, api.layers_of(result) if result.tables["comparison"] else []
 
         return self.deliver(work, values, context, feedback)[1]

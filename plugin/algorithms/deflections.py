@@ -7,18 +7,18 @@ from typing import Any
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterNumber,
-    QgsProcessingParameterString,
 )
 
 from ...core.progress import Progress
-from ...core.settings import split_list
+from ...core.settings import OF_THE_SKY, split_list
 from ...core.text import tr
-from .base import Algorithm, Values, advanced
+from . import parameters
+from .base import Values
+from .outputs import Delivering
+from .parameters import advanced, flag, text
 
 
-class Deflections(Algorithm):
+class Deflections(Delivering):
     def name(self) -> str:
         return "deflections"
 
@@ -36,36 +36,13 @@ class Deflections(Algorithm):
     def initAlgorithm(self, _config: Any = None) -> None:
         add = self.addParameter
         self.add_inputs()
-        self.add_settings("geoid", rare=("geoid_crs", "deflections", "refraction", "confidence"))
-        decimal = QgsProcessingParameterNumber.Type.Double
-        add(
-            QgsProcessingParameterNumber(
-                "SCALE", tr("Length of the arrows, in metres per arcsecond"), decimal, None, True, 0
-            )
-        )
-        add(
-            advanced(
-                QgsProcessingParameterString(
-                    "PROFILE", tr("Stations of a profile, with commas"), optional=True
-                )
-            )
-        )
-        add(
-            advanced(
-                QgsProcessingParameterString(
-                    "ELLIPSOID", tr("Ellipsoid for geocentric coordinates"), optional=True
-                )
-            )
-        )
-        add(
-            advanced(
-                QgsProcessingParameterBoolean(
-                    "NORMAL_CURVATURE",
-                    tr("Reduce for the curvature of the normal plumb line"),
-                    False,
-                )
-            )
-        )
+        rare = ("geoid_crs", "deflections", "refraction", "confidence", *OF_THE_SKY)
+        self.add_settings("geoid", rare=rare)
+        add(parameters.arrow_scale())
+        add(advanced(text("PROFILE", tr("Stations of a profile, with commas"))))
+        add(advanced(parameters.ellipsoid()))
+        title = tr("Reduce for the curvature of the normal plumb line")
+        add(advanced(flag("NORMAL_CURVATURE", title)))
         self.add_deflection_sinks()
         self.add_reports()
 

@@ -11,30 +11,28 @@ from ...core.formats.table import Table
 from ..layer_io import table_of
 from ..project import project_path
 
+_BELONGING = {"POINTS": ("|settings",), "OBSERVATIONS": ("|settings", "|correlations", "|almanac")}
+
 
 def layer_sources(
     algorithm: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
 ) -> tuple[list[Table], str | None]:
-    """The tables, and the CRS of the points. A project's layers bring its settings with them."""
-    tables, crs, project = [], None, None
+    """The tables, and the CRS of the points.
+
+    A project's layers bring its settings, and its observations their correlations and almanac.
+    """
+    tables, crs, belonging = [], None, []
     for name in ("POINTS", "OBSERVATIONS"):
         source = algorithm.parameterAsSource(values, name, context)
         if source is None:
             continue
-        tables.append(table_of(source))
-        crs = crs or tables[-1].crs
-        layer = algorithm.parameterAsVectorLayer(values, name, context)
-        if layer is not None:
-            tables[-1].name = (
-                layer.source().split("|")[0] + tables[-1].name
-                if layer.providerType() == "ogr"
-                else tables[-1].name
-            )
-            path = project_path(layer)
-            if path:
-                wanted = (
-                    ("|settings", "|correlations") if name == "OBSERVATIONS" else ("|settings",)
-                )
-                project = [table for table in read_project(path) if table.name.endswith(wanted)]
-                crs = None if name == "POINTS" else crs
-    return [*tables, *(project or [])], crs
+        table, layer = table_of(source), algorithm.parameterAsVectorLayer(values, name, context)
+        tables.append(table)
+        if layer is not None and layer.providerType() == "ogr":
+            table.name = layer.source().split("|")[0] + table.name
+        path = None if layer is None else project_path(layer)
+        if path is None:
+            crs = crs or table.crs
+        else:
+            belonging = [one for one in read_project(path) if one.name.endswith(_BELONGING[name])]
+    return [*tables, *belonging], crs

@@ -9,14 +9,13 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputString,
-    QgsProcessingParameterBoolean,
     QgsProcessingParameterFileDestination,
-    QgsProcessingParameterNumber,
-    QgsProcessingParameterString,
 )
 
 from ...core.text import tr
-from .base import Algorithm, Values, advanced
+from . import parameters
+from .base import Algorithm, Values
+from .parameters import advanced, flag, text
 
 
 class Report(Algorithm):
@@ -37,15 +36,11 @@ class Report(Algorithm):
         add = self.addParameter
         self.add_inputs()
         self.add_adjustment_settings()
-        self.add_method()
-        add(QgsProcessingParameterString("TITLE", tr("Title"), optional=True))
-        decimal = QgsProcessingParameterNumber.Type.Double
-        for name, title in (
-            ("MAGNIFICATION", tr("Magnification of the ellipses")),
-            ("SCALE", tr("Length of the arrows, in metres per arcsecond")),
-        ):
-            add(advanced(QgsProcessingParameterNumber(name, title, decimal, None, True, 0)))
-        add(QgsProcessingParameterBoolean("KEEP_LAYOUT", tr("Keep the layout for editing"), True))
+        add(parameters.method())
+        add(text("TITLE", tr("Title")))
+        add(advanced(parameters.magnification()))
+        add(advanced(parameters.arrow_scale()))
+        add(flag("KEEP_LAYOUT", tr("Keep the layout for editing"), True))
         add(QgsProcessingParameterFileDestination("OUTPUT", tr("Report"), "PDF (*.pdf)"))
         self.addOutput(QgsProcessingOutputString("LAYOUT", tr("Name of the layout")))
 
@@ -53,7 +48,7 @@ class Report(Algorithm):
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         from ..printing.content import compose
-        from ..printing.document import publish
+        from ..printing.document import Publication
         from ..printing.main_thread import in_main_thread
 
         read = self.reader(values, context)
@@ -69,10 +64,6 @@ class Report(Algorithm):
         )
         for warning in report.warnings:
             feedback.pushWarning(warning)
-        feedback.setProgressText(tr("Writing"))
-
-        def write() -> str:
-            layout = publish(report, path, project)
-            return "" if layout is None else layout.name()
-
-        return {"OUTPUT": path, "LAYOUT": in_main_thread(write, feedback.isCanceled)}
+        publication = Publication(report, path, project)
+        in_main_thread(publication.steps(), self.progress(feedback))
+        return {"OUTPUT": path, "LAYOUT": publication.layout_name}

@@ -15,10 +15,12 @@ from qgis.core import (
 from ...core.errors import TrigpointError
 from ...core.progress import Progress
 from ...core.text import tr
-from .base import Algorithm, Kinds, Values
+from .base import Values
+from .outputs import Delivering
+from .parameters import Kinds, table
 
 
-class Resection(Algorithm):
+class Resection(Delivering):
     def name(self) -> str:
         return "resection"
 
@@ -50,11 +52,7 @@ class Resection(Algorithm):
             )
         )
         add(QgsProcessingParameterFile("INPUT", tr("File of readings"), optional=True))
-        add(
-            QgsProcessingParameterFeatureSource(
-                "OBSERVATIONS", tr("Layer of readings"), [Kinds.TypeVector], optional=True
-            )
-        )
+        add(table("OBSERVATIONS", tr("Layer of readings")))
         self.add_angles()
         self.add_settings("plane", "snoop", rare=("choose", "a_priori", "refraction"))
         self.add_network_sinks()
@@ -72,10 +70,8 @@ class Resection(Algorithm):
         names = self.parameterAsString(values, "ID_FIELD", context) or guess_id_field(source)
         heights = self.parameterAsString(values, "HEIGHT_FIELD", context)
         known = known_points(source, None, names, heights)
-        layer, file = (
-            self.parameterAsSource(values, "OBSERVATIONS", context),
-            self.parameterAsFile(values, "INPUT", context),
-        )
+        layer = self.parameterAsSource(values, "OBSERVATIONS", context)
+        file = self.parameterAsFile(values, "INPUT", context)
         readings: list[Any] = [
             *([file] if file else []),
             *([] if layer is None else [table_of(layer)]),

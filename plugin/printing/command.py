@@ -6,18 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFileDialog
-from qgis.utils import OverrideCursor
 
-from ...core import api
-from ...core.errors import TrigpointError
-from ...core.formats.project import project_tables
 from ...core.progress import Progress
 from ...core.text import tr
 from .. import messages
-from .content import Report, compose
-from .document import publish
+from .content import compose
+from .document import Publication
+from .main_thread import in_main_thread
 
 if TYPE_CHECKING:
     from ..workbench import Workbench
@@ -32,21 +28,19 @@ def print_report(bench: Workbench) -> None:
 
 
 def print_to(bench: Workbench, pdf: str) -> None:
-    path, rows = bench.project.path, bench.project.snapshot()
-    magnification = bench.dock.scale.factor.value() if bench.adjusting.result else None
+    read, magnification = bench.project.reader(), bench.adjusting.magnification
 
-    def work(progress: Progress) -> Report:
+    def work(progress: Progress) -> Publication:
         progress(tr("Reading"))
-        return compose(api.read(*project_tables(path, rows)), progress, "", magnification)
+        report = compose(read(), progress, magnification=magnification)
+        publication = Publication(report, pdf, QgsProject.instance())
+        in_main_thread(publication.steps(), progress)
+        return publication
 
-    def then(report: Report) -> None:
-        try:
-            with OverrideCursor(Qt.CursorShape.WaitCursor):
-                layout = publish(report, pdf, QgsProject.instance())
-        except TrigpointError as error:
-            messages.error(bench.iface, error)
-        else:
-            messages.inform(bench.iface, tr("Written: {file}", file=pdf))
+    def then(publication: Publication) -> None:
+        messages.inform(bench.iface, tr("Written: {file}", file=pdf))
+        layout = QgsProject.instance().layoutManager().layoutByName(publication.layout_name)
+        if layout is not None:
             bench.iface.openLayoutDesigner(layout)
 
     bench.run(tr("Making the report"), work, then)

@@ -4,47 +4,61 @@ from __future__ import annotations
 
 import itertools
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from qgis.core import (
     Qgis,
     QgsLayoutExporter,
+    QgsLayoutRenderContext,
     QgsPrintLayout,
     QgsProject,
     QgsVectorLayer,
 )
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QMarginsF, QSizeF
+from qgis.PyQt.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from ...core.errors import InputError
 from ...core.output import Outputs
-from ...core.report.layers import Layer
 from ...core.text import tr
-from ..layer_io import apply_style, crs_of, layer_options
+from ..layer_io import crs_of, layer_options
 from .content import Report
 from .lettering import Lettering
-from .maps import add_map
-from .pages import Pages
+from .maps import add_map, style_for_paper
+from .pages import PAPER, Pages
 from .tables import add_table
 
+Steps = Generator[str, None, None]  # each says what is being done
 
-def publish(report: Report, pdf: str, project: QgsProject | None = None) -> QgsPrintLayout | None:
-    """Write the PDF. With a `project`, leave the layout in it. Only for QGIS's main thread."""
-    network = report.network
-    with Outputs(network.inputs) as outputs:
-        with outputs.draft(pdf) as draft, _apart(report) as layout:
-            _export(layout, draft, pdf)
-        if project is None:
-            return None
-        # A saved layout needs its layers in a file, and in one that no older layout uses.
-        stems = _numbered(f"{Path(pdf).stem}-layers", "-")
-        names = (Path(pdf).resolve().with_name(f"{stem}.gpkg") for stem in stems)
-        store = next(name for name in names if not name.exists())
-        if report.maps:
-            with outputs.draft(store) as draft:
-                draft.write_bytes(report.geopackage)
-    return _keep(report, project, store)
+
+class Publication:
+    """Writes the PDF. With a `project`, it leaves the layout in it."""
+
+    def __init__(self, report: Report, pdf: str, project: QgsProject | None = None) -> None:
+        self.report, self.pdf, self._project = report, pdf, project
+        self.layout_name = ""
+
+    def steps(self) -> Steps:
+        """Only for QGIS's main thread. Closed early, it leaves the whole PDF or nothing."""
+        report = self.report
+        with Outputs(report.network.inputs) as outputs, _apart(report) as (layout, layers):
+            with outputs.draft(self.pdf) as draft:
+                draft.touch()  # Qt would not say why it cannot write
+                for _ in _fill(layout, report, layers):
+                    yield tr("Setting page {page}", page=layout.pageCollection().pageCount())
+                yield from _export(layout, draft, self.pdf)
+            if self._project is None:
+                return
+            # A saved layout needs its layers in a file, and in one that no older layout uses.
+            stems = _numbered(f"{Path(self.pdf).stem}-layers", "-")
+            names = (Path(self.pdf).resolve().with_name(f"{stem}.gpkg") for stem in stems)
+            store = next(name for name in names if not name.exists())
+            if report.maps:
+                with outputs.draft(store) as draft:
+                    draft.write_bytes(report.geopackage)
+        self.layout_name = yield from _keep(report, self._project, store)
 
 
 def _numbered(name: str, separator: str) -> Iterator[str]:
@@ -53,76 +67,101 @@ def _numbered(name: str, separator: str) -> Iterator[str]:
 
 
 @contextmanager
-def _apart(report: Report) -> Iterator[QgsPrintLayout]:
-    """The layout in a project of its own, so that nothing in the user's bears on the PDF."""
+def _apart(report: Report) -> Iterator[tuple[QgsPrintLayout, dict[str, QgsVectorLayer]]]:
+    """A layout in a project of its own, so that nothing in the user's bears on the PDF."""
     with tempfile.TemporaryDirectory() as folder:
         store = Path(folder, "layers.gpkg")
         store.write_bytes(report.geopackage)
         project = QgsProject()
         layout = QgsPrintLayout(project)
         try:
-            _fill(layout, report, _load(report, project, store))
-            yield layout
+            layers = _load(report, store)
+            project.addMapLayers(list(layers.values()), False)
+            yield layout, layers
         finally:  # now, and in this thread: the garbage collector may run in any
             sip.delete(layout)
             sip.delete(project)
 
 
-def _keep(report: Report, project: QgsProject, store: Path) -> QgsPrintLayout:
-    manager, layout = project.layoutManager(), QgsPrintLayout(project)
+def _keep(report: Report, project: QgsProject, store: Path) -> Generator[str, None, str]:
+    """Gives the layout's name. The project gets nothing until the last step."""
+    manager, layout, layers = project.layoutManager(), QgsPrintLayout(project), {}
+    try:
+        layers = _load(report, store)
+        for _ in _fill(layout, report, layers):
+            yield tr("Keeping the layout")
+    except BaseException:
+        for made in (layout, *layers.values()):
+            sip.delete(made)
+        store.unlink(missing_ok=True)
+        raise
     layout.setName(next(n for n in _numbered(report.title, " ") if not manager.layoutByName(n)))
-    layers = _load(report, project, store)
     if layers:
+        project.addMapLayers(list(layers.values()), False)
         group = project.layerTreeRoot().addGroup(tr("Layout: {name}", name=layout.name()))
         group.setItemVisibilityChecked(False)
         group.setExpanded(False)
-        for layer in itertools.chain(*layers):
+        for layer in layers.values():
             group.addLayer(layer)
-    _fill(layout, report, layers)
     manager.addLayout(layout)
-    return layout
+    return layout.name()
 
 
-def _load(report: Report, project: QgsProject, store: Path) -> list[list[QgsVectorLayer]]:
-    def load(source: Layer) -> QgsVectorLayer:
-        uri = f"{store}|layername={source.name}"
-        layer = QgsVectorLayer(uri, source.title, "ogr", layer_options())
+def _load(report: Report, store: Path) -> dict[str, QgsVectorLayer]:
+    layers = {}
+    for source in report.layers:
+        uri = f"{store}|layername={source.table}"
+        layers[source.table] = layer = QgsVectorLayer(uri, source.title, "ogr", layer_options())
         if not layer.isValid():
-            raise InputError(tr("QGIS cannot open the layer '{name}'", name=source.name), uri)
+            raise InputError(tr("QGIS cannot open the layer '{name}'", name=source.table), uri)
         layer.setCrs(crs_of(report.network))
-        apply_style(layer, source.style)
-        project.addMapLayer(layer, False)
-        return layer
-
-    return [[load(source) for source in content.layers] for content in report.maps]
+        style_for_paper(source, layer)
+    return layers
 
 
-def _fill(layout: QgsPrintLayout, report: Report, layers: list[list[QgsVectorLayer]]) -> None:
+def _fill(
+    layout: QgsPrintLayout, report: Report, layers: dict[str, QgsVectorLayer]
+) -> Iterator[None]:
+    """Pauses after each page."""
     layout.undoStack().blockCommands(True)
     pages = Pages(layout, f"Trigpoint {report.version}")
     pages.write(report.title, Lettering(18, bold=True))
     for remark in report.remarks:
         pages.write(remark, pages.body)
     for listing in report.facts:
-        add_table(pages, listing, headed=False)
+        yield from add_table(pages, listing, headed=False)
     if report.warnings:
         pages.need(20)
         pages.write(tr("Warnings"), pages.heading)
         for warning in report.warnings:
             pages.write(warning, pages.small)
-    for content, own in zip(report.maps, layers):
-        add_map(pages, content, own)
+    for content in report.maps:
+        add_map(pages, content, [layers[source.table] for source in content.layers])
+        yield
     for listing in report.tables:
-        add_table(pages, listing)
+        yield from add_table(pages, listing)
     layout.undoStack().blockCommands(False)
 
 
-def _export(layout: QgsPrintLayout, draft: Path, name: str) -> None:
-    draft.touch()  # QGIS would not say why it cannot write
-    settings = QgsLayoutExporter.PdfExportSettings()
-    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
-    settings.forceVectorOutput = True
-    settings.appendGeoreference = settings.exportMetadata = False
-    outcome = QgsLayoutExporter(layout).exportToPdf(str(draft), settings)
-    if outcome != QgsLayoutExporter.ExportResult.Success:
+def _export(layout: QgsPrintLayout, draft: Path, name: str) -> Steps:
+    """Page by page, since QGIS's own export neither reports nor stops."""
+    context, count = layout.renderContext(), layout.pageCollection().pageCount()
+    context.setTextRenderFormat(Qgis.TextRenderFormat.AlwaysText)
+    context.setFlag(QgsLayoutRenderContext.Flag.FlagForceVectorOutput, True)
+    writer = QPdfWriter(str(draft))
+    writer.setCreator("Trigpoint")
+    writer.setResolution(round(context.dpi()))
+    paper = QPageSize(QSizeF(*PAPER), QPageSize.Unit.Millimeter)
+    writer.setPageLayout(QPageLayout(paper, QPageLayout.Orientation.Portrait, QMarginsF()))
+    painter, exporter = QPainter(writer), QgsLayoutExporter(layout)
+    try:
+        for page in range(count):
+            yield tr("Page {page} of {count}", page=page + 1, count=count)
+            if not painter.isActive() or (page and not writer.newPage()):
+                raise InputError(tr("QGIS could not export the layout"), name)
+            exporter.renderPage(painter, page)
+    finally:
+        painter.end()
+    # Qt does not report a full disk.
+    if not draft.read_bytes().rstrip().endswith(b"%%EOF"):
         raise InputError(tr("QGIS could not export the layout"), name)

@@ -7,44 +7,68 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.evaluation import Evaluation
+from ...core.network import Network
 from ...core.report import astro_report, presentation
 from ...core.report.deflection_report import deflection_listings
-from ...core.report.presentation import Listing, angles, fixed, words
-from ...core.report.wording import Facts, ellipse_note, setting_facts, summary_facts
+from ...core.report.listing import Listing, angles, fixed, words
+from ...core.report.wording import (
+    Facts,
+    ellipse_note,
+    setting_facts,
+    summary_facts,
+    unit_title,
+    verdict,
+)
 from ...core.result import DeflectionResult, Result, count_rows
 from ...core.text import place, tr
 
 _ALL = sys.maxsize
 
 
-def facts(result: Result) -> list[Listing]:
+def verdicts(found: Evaluation) -> list[str]:
+    if found.adjusted:
+        return [verdict(found.adjusted)[1]]
+    return astro_report.notes(found.stars) if found.stars else []
+
+
+def facts(found: Evaluation) -> list[Listing]:
+    result = found.results[0]
     settings = result.settings
-    if "stations" in result.summary:
+    if found.adjusted:
+        summary = summary_facts(result)
+    else:
         summary = [
-            (tr("CRS"), settings["crs"]),
-            (tr("Ellipsoid"), settings["ellipsoid"]),
+            (tr("CRS"), settings["crs"] or tr("none (local coordinates)")),
+            (tr("Ellipsoid"), settings["geocentric_ellipsoid"]),
             (tr("Stations"), str(result.summary["stations"])),
         ]
-    else:
-        summary = summary_facts(result)
     units = tr(
         "coordinates: {coordinates}; heights and distances: metre; angles: {angles}",
-        coordinates=settings["coordinate_unit"],
+        coordinates=unit_title(settings["coordinate_unit"]),
         angles="gon" if result.network.angle_unit == "gon" else tr("degree"),
     )
     program = f"Trigpoint {settings['version']}"
-    files = (name.split("|")[0] or place(name) for name in result.network.files)
-    sources = [(tr("Input"), name) for name in dict.fromkeys(files)]
-    if settings["geoid"]:
-        sources.append((tr("Geoid grid"), settings["geoid"]))
-    if len(result.network.pointings.body):
-        sources.append((tr("Sky"), "Hipparcos-2, JPL DE421, IERS"))
-    chosen = [pair for pair in setting_facts(result) if pair[0] not in ("files", "version")]
+    of_stars = {"method": found.stars.summary["method"]} if found.stars else {}
+    chosen = {key: value for key, value in settings.items() if key not in ("files", "version")}
     return [
         _pairs(tr("Summary"), [*summary, (tr("Units"), units), (tr("Version"), program)]),
-        _pairs(tr("Data sources"), sources),
-        _pairs(tr("Settings"), chosen, abreast=2),
+        _pairs(tr("Data sources"), _sources(result.network)),
+        _pairs(tr("Settings"), setting_facts({**chosen, **of_stars}), abreast=2),
     ]
+
+
+def _sources(network: Network) -> Facts:
+    settings = network.settings
+    files = (name.split("|")[0] or place(name) for name in network.files)
+    sources = [(tr("Input"), name) for name in dict.fromkeys(files)]
+    if settings.geoid:
+        sources.append((tr("Geoid grid"), settings.geoid))
+    if network.has_sky:
+        typed = [tr("the almanac in the input")] if network.almanac else []
+        names = [*typed, "Hipparcos-2", settings.ephemeris or "JPL DE421", settings.eop or "IERS"]
+        sources.append((tr("Sky"), ", ".join(names)))
+    return sources
 
 
 def _pairs(title: str, pairs: Facts, abreast: int = 1) -> Listing:
@@ -56,7 +80,12 @@ def _pairs(title: str, pairs: Facts, abreast: int = 1) -> Listing:
     return Listing(title, columns, len(columns))
 
 
-def tables(adjusted: Result | None, deflected: DeflectionResult | None) -> list[Listing]:
+def tables(found: Evaluation) -> list[Listing]:
+    stars = _star_tables(found.stars) if found.stars else []
+    return _ground_tables(found.adjusted, found.deflected) + stars
+
+
+def _ground_tables(adjusted: Result | None, deflected: DeflectionResult | None) -> list[Listing]:
     found = []
     if adjusted:
         note = ellipse_note(adjusted)
@@ -80,7 +109,7 @@ def tables(adjusted: Result | None, deflected: DeflectionResult | None) -> list[
     return [listing for listing in found if len(listing.columns) > 1]
 
 
-def star_tables(stars: Result) -> list[Listing]:
+def _star_tables(stars: Result) -> list[Listing]:
     """Each station solved on its own, with the sheets of a classical method."""
     method = astro_report.method_titles()[stars.summary["method"]]
     own = [

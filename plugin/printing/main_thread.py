@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Generator
 from concurrent.futures import Future, wait
 from typing import Any, Callable
 
 from qgis.PyQt.QtCore import QCoreApplication, QObject, Qt, QThread, pyqtSignal, pyqtSlot
 
-from ..background import CancelledError, Value
+from ...core.progress import Progress
+from ...core.text import tr
+
+_waiting: set[_Errand] = set()  # Qt holds no reference to them
 
 
 class _Errand(QObject):
@@ -20,6 +24,7 @@ class _Errand(QObject):
 
     @pyqtSlot()
     def run(self) -> None:
+        _waiting.discard(self)
         if self.outcome.set_running_or_notify_cancel():
             try:
                 self.outcome.set_result(self._work())
@@ -27,18 +32,35 @@ class _Errand(QObject):
                 self.outcome.set_exception(error)
 
 
-def in_main_thread(work: Callable[[], Value], cancelled: Callable[[], bool]) -> Value:
-    """Run `work` there, and wait for it. It can be cancelled until it has begun."""
-    main = QCoreApplication.instance().thread()
-    if cancelled():
-        raise CancelledError
+def _post(work: Callable[[], Any]) -> Future[Any]:
+    errand, main = _Errand(work), QCoreApplication.instance().thread()
     if QThread.currentThread() == main:
-        return work()
-    errand = _Errand(work)
-    errand.moveToThread(main)
-    errand.asked.connect(errand.run, Qt.ConnectionType.QueuedConnection)
-    errand.asked.emit()
-    while not wait([errand.outcome], 0.05).done:
-        if cancelled() and errand.outcome.cancel():
-            raise CancelledError
-    return errand.outcome.result()
+        errand.run()
+    else:
+        _waiting.add(errand)
+        errand.moveToThread(main)
+        errand.asked.connect(errand.run, Qt.ConnectionType.QueuedConnection)
+        errand.asked.emit()
+    return errand.outcome
+
+
+def in_main_thread(steps: Generator[str, None, None], progress: Progress) -> None:
+    """Take the steps there, and wait for them. Between two, QGIS responds to its user.
+
+    `progress` may raise to stop. It is also called while the main thread is busy, which it may be
+    with waiting for this task to end.
+    """
+    step: str | None = tr("Writing")
+    outcome: Future[Any] = Future()
+    try:
+        while step is not None:
+            progress(step)
+            outcome = _post(lambda: next(steps, None))
+            while not wait([outcome], 0.2).done:
+                if not outcome.running():
+                    progress(step)
+            step = outcome.result()
+    except BaseException:
+        outcome.cancel()
+        _post(steps.close)
+        raise

@@ -21,17 +21,21 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ...core.formats.geopackage import POINT
+from ...core.report.layers import Layer
 from ...core.report.shapes import round_number
 from ...core.text import tr
-from .content import Map
+from ..layer_io import apply_style, geometry_of
+from .content import MAP_MM, Map
 from .lettering import Lettering
 from .pages import GAP, LEFT, WIDTH, Pages
 
-_BORDER = 6.0  # for the grid's numbers
-_MAP_WIDTH, _MAP_HEIGHT = WIDTH - 2 * _BORDER, 184.0
+_MAP_WIDTH, _MAP_HEIGHT = MAP_MM
+_BORDER = (WIDTH - _MAP_WIDTH) / 2  # for the grid's numbers
 _CLEAR = 13.0  # between the outermost feature and the frame, for its label
 _LEGEND_HEIGHT = 46.0
 _CROWD = 60  # points; with more, symbols are made smaller, and labels give only the name
+_ON_DETAILS = 0.55  # the least share of their size that symbols have on a detail sheet
 _LABEL_SHARE = 0.8  # of the size that names have on the screen
 _ARROW = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40" width="40" height="40">'
@@ -46,10 +50,6 @@ def add_map(pages: Pages, content: Map, layers: list[QgsVectorLayer]) -> None:
     pages.write(content.title, pages.heading)
     pages.write(content.caption, pages.small)
     own = layers[0].crs()
-    _size_for_paper(layers[0])
-    for source, layer in zip(content.layers, layers):
-        if source.name == "arrows":
-            _label_arrows(layer)
     item = QgsLayoutItemMap(pages.layout)
     item.setId(content.title)
     pages.layout.addLayoutItem(item)
@@ -59,7 +59,7 @@ def add_map(pages: Pages, content: Map, layers: list[QgsVectorLayer]) -> None:
     item.setKeepLayerSet(True)
     item.setFrameEnabled(True)
     item.setFrameStrokeWidth(QgsLayoutMeasurement(0.25))
-    item.zoomToExtent(_extent(item, layers, bool(content.view)))
+    item.zoomToExtent(_extent(item, layers, content))
     _add_grid(item, own, bool(content.view))
     pages.y += _MAP_HEIGHT + 2 * _BORDER + GAP
     _add_legend(pages, item, layers)
@@ -68,8 +68,21 @@ def add_map(pages: Pages, content: Map, layers: list[QgsVectorLayer]) -> None:
     pages.y += _LEGEND_HEIGHT + GAP
 
 
-def _size_for_paper(points: QgsVectorLayer) -> None:
-    factor = max(math.sqrt(_CROWD / max(points.featureCount(), _CROWD)), 0.35)
+def style_for_paper(source: Layer, layer: QgsVectorLayer) -> None:
+    apply_style(layer, source.style)
+    if source.shapes.geometry == POINT:
+        factor = max(math.sqrt(_CROWD / max(layer.featureCount(), _CROWD)), 0.35)
+        _size_points(layer, max(factor, _ON_DETAILS) if source.prefix else factor)
+    elif source.name == "arrows":
+        _label_arrows(layer)
+    elif source.name == "sheets":
+        labels = layer.labeling().settings()
+        labels.displayAll = True
+        labels.priority = 10
+        layer.labeling().setSettings(labels)
+
+
+def _size_points(points: QgsVectorLayer, factor: float) -> None:
     for rule in points.renderer().rootRule().children():
         rule.symbol().setSize(factor * rule.symbol().size())
         for part in rule.symbol().symbolLayers():
@@ -83,6 +96,8 @@ def _size_for_paper(points: QgsVectorLayer) -> None:
     labels.priority = 10
     if factor < 1:
         labels.fieldName = '"id"'
+    if "on_detail_sheet" in points.fields().names():
+        labels.fieldName = 'if("on_detail_sheet", NULL, "id")'
     points.labeling().setSettings(labels)
 
 
@@ -96,22 +111,24 @@ def _label_arrows(arrows: QgsVectorLayer) -> None:
     arrows.labeling().setSettings(labels)
 
 
-def _extent(item: QgsLayoutItemMap, layers: list[QgsVectorLayer], projected: bool) -> QgsRectangle:
-    """All features, and a clear strip around them."""
+def _extent(item: QgsLayoutItemMap, layers: list[QgsVectorLayer], content: Map) -> QgsRectangle:
+    """The map's frame, or else all features and a clear strip around them."""
+    if content.frame:
+        shown, clear = [geometry_of(content.frame)], 0.0
+    else:
+        shown, clear = [one.geometry() for layer in layers for one in layer.getFeatures()], _CLEAR
+    transform = QgsCoordinateTransform(layers[0].crs(), item.crs(), item.layout().project())
     xs, ys = [], []
-    for layer in layers:
-        transform = QgsCoordinateTransform(layer.crs(), item.crs(), item.layout().project())
-        for feature in layer.getFeatures():
-            geometry = feature.geometry()
-            if not geometry.isEmpty():
-                if projected:
-                    geometry.transform(transform)
-                box = geometry.boundingBox()
-                xs += [box.xMinimum(), box.xMaximum()]
-                ys += [box.yMinimum(), box.yMaximum()]
+    for geometry in shown:
+        if not geometry.isEmpty():
+            if content.view:
+                geometry.transform(transform)
+            box = geometry.boundingBox()
+            xs += [box.xMinimum(), box.xMaximum()]
+            ys += [box.yMinimum(), box.yMaximum()]
     per_millimetre = max(
-        (max(xs) - min(xs)) / (_MAP_WIDTH - 2 * _CLEAR),
-        (max(ys) - min(ys)) / (_MAP_HEIGHT - 2 * _CLEAR),
+        (max(xs) - min(xs)) / (_MAP_WIDTH - 2 * clear),
+        (max(ys) - min(ys)) / (_MAP_HEIGHT - 2 * clear),
     )
     x, y = (min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2
     dx, dy = (side * (per_millimetre or 1.0) / 2 for side in (_MAP_WIDTH, _MAP_HEIGHT))

@@ -15,6 +15,7 @@ from qgis.PyQt.QtCore import Qt
 from ...core.text import tr
 from .lettering import Lettering, literal
 
+PAPER = (210.0, 297.0)
 LEFT, TOP, WIDTH, BOTTOM = 18.0, 15.0, 180.0, 279.0
 GAP = 2.0
 
@@ -33,7 +34,7 @@ class Pages:
 
     def turn(self) -> None:
         page = QgsLayoutItemPage(self.layout)
-        page.setPageSize("A4")
+        page.setPageSize(QgsLayoutSize(*PAPER))
         self.layout.pageCollection().addPage(page)
         self.page, self.y = self.page + 1, TOP
         number = tr(

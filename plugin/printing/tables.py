@@ -6,13 +6,14 @@ so one table over many pages takes a time that grows with the square of its leng
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from qgis.core import QgsLayoutFrame, QgsLayoutItemManualTable, QgsTableCell
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
-from ...core.report.presentation import Listing
+from ...core.report.listing import Listing
 from ...core.text import tr
 from .lettering import Lettering
 from .pages import GAP, LEFT, WIDTH, Pages
@@ -95,8 +96,8 @@ def _height(rows: list[_Row]) -> float:
     return sum(row.height + 2 * _MARGIN + _RULE for row in rows)
 
 
-def add_table(pages: Pages, listing: Listing, headed: bool = True) -> None:
-    """Without `headed` its columns are names and values by turns."""
+def add_table(pages: Pages, listing: Listing, headed: bool = True) -> Iterator[None]:
+    """Pauses after each full page. Without `headed` its columns are names and values by turns."""
     grid = _Grid(listing, headed)
     if headed:
         extra = _GUTTER + min(grid.spare / len(grid.widths), _MOST_EXTRA)
@@ -111,6 +112,7 @@ def add_table(pages: Pages, listing: Listing, headed: bool = True) -> None:
     for row in grid.rows:
         if height + _height([row]) + 1 > pages.room:
             _place(pages, grid, rows, widths)
+            yield
             pages.turn()
             pages.write(tr("{title} (continued)", title=listing.title), pages.body)
             rows, height = list(grid.heading), _height(grid.heading)

@@ -8,12 +8,12 @@ import trigpoint
 from sky import SECOND
 from test_sky import seen
 from trigpoint.core import examples
-from trigpoint.core.astro import finder
-from trigpoint.core.astro.lunar import inverse_interpolation
+from trigpoint.core.astro.lunar_longitude import inverse_interpolation
 from trigpoint.core.astro.meridian import MINUTE, exact_correction, koelbl_coefficient
 from trigpoint.core.astro.propagation import mean_angle, scatter
 from trigpoint.core.cli import main
-from trigpoint.core.report.handouts import handout
+from trigpoint.core.planning import finder
+from trigpoint.core.planning.handouts import handout
 from trigpoint.core.settings import Settings
 from trigpoint.core.sky.places import SPIN, Sky, spherical
 from trigpoint.core.times import format_time

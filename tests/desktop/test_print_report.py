@@ -5,7 +5,7 @@ import processing
 import pytest
 import trigpoint
 from checkout import ROOT
-from driver import pause, press_named, wait, with_dialog
+from driver import pause, press, press_named, wait, with_dialog
 from qgis.core import (
     QgsLayoutExporter,
     QgsLayoutItemLabel,
@@ -13,11 +13,13 @@ from qgis.core import (
     QgsLayoutItemMap,
     QgsLayoutItemPicture,
     QgsProcessingException,
+    QgsProcessingFeedback,
     QgsProject,
 )
 from qgis.PyQt.QtWidgets import QLineEdit
 from qgis.utils import iface
-from survey import grid
+from survey import Survey, grid
+from trigpoint.plugin.printing.command import print_to
 
 
 def example(name):
@@ -26,6 +28,13 @@ def example(name):
 
 def items(layout, kind):
     return [item for item in layout.items() if isinstance(item, kind)]
+
+
+def files_of(survey, file):
+    return [
+        file(f"{at}.csv", "\n".join(map(",".join, [t.header, *(cells for _, cells in t.rows)])))
+        for at, t in enumerate(survey.tables())
+    ]
 
 
 @pytest.fixture
@@ -100,11 +109,7 @@ def test_levelling_has_no_map(report, file, tmp_path):
 
 def test_long_tables_run_on_and_lose_no_row(report, file, tmp_path):
     survey = grid(5)
-    files = [
-        file(f"{at}.csv", "\n".join(map(",".join, [t.header, *(cells for _, cells in t.rows)])))
-        for at, t in enumerate(survey.tables())
-    ]
-    pages, _ = report(*files, KEEP_LAYOUT=False)
+    pages, _ = report(*files_of(survey, file), KEEP_LAYOUT=False)
     rows = re.findall(r"^ ?(?:direction|distance) ", "".join(pages), re.MULTILINE)
     assert len(rows) == len(survey.adjust().observations) > 120
     for page in pages[-2:]:
@@ -173,3 +178,52 @@ def test_the_button_opens_a_layout_that_can_be_saved_edited_and_exported(user, f
     assert "7000 times true size" in edited[1]
     assert edited[2:] == printed[2:]
     assert [x.featureCount() for x in items(layout, QgsLayoutItemMap)[0].layers()] == [4, 1, 10]
+
+
+def test_a_crowded_site_gets_a_sheet_on_which_every_name_can_be_read(report, file, tmp_path):
+    site = {f"P{k}": (900 + 7 * (k % 5), 700 + 7 * (k // 5)) for k in range(20)}
+    survey = Survey({"A": (0, 0), "B": (3000, 2500), **site}, fixed=("A", "B"))
+    survey.directions("A", ["B", *site])
+    for name in site:
+        survey.distance("A", name)
+    pages, layout = report(*files_of(survey, file))
+    assert "Network, sheet 1 of 1" in pages[2]
+    whole, detail = pdf.words(tmp_path / "r.pdf")[1:3]
+    assert not site.keys() & {word[0] for word in whole}
+    assert site.keys() <= {word[0] for word in detail}
+    assert not pdf.collisions([word for word in detail if word[0] in site])
+    assert len(items(layout, QgsLayoutItemMap)) == 2
+
+
+@pytest.mark.parametrize(
+    ("step", "left"), [("Setting page", []), ("Page 2", []), ("Keeping", ["r.pdf"])]
+)
+def test_cancelling_leaves_the_whole_pdf_or_nothing(tmp_path, step, left):
+    class Impatient(QgsProcessingFeedback):
+        def setProgressText(self, text):  # noqa: N802
+            if text.startswith(step):
+                self.cancel()
+
+    values = {"INPUT": example("steinhaus"), "OUTPUT": str(tmp_path / "r.pdf")}
+    assert not processing.run("trigpoint:report", values, feedback=Impatient())
+    assert [path.name for path in tmp_path.iterdir()] == left
+    assert all(len(pdf.pages(tmp_path / name)) == 3 for name in left)
+    assert not QgsProject.instance().mapLayers()
+    assert not QgsProject.instance().layoutManager().layouts()
+
+
+def test_qgis_responds_while_it_prints_and_the_dock_can_cancel(user, opened, tmp_path):
+    opened(*grid(9).tables())
+    before = set(tmp_path.iterdir())
+    print_to(user.bench, str(tmp_path / "long.pdf"))
+    wait(lambda: user.dock.progress.format().startswith("Page "))
+    press(user.dock.cancel)
+    pause(1)
+    assert not {path for path in set(tmp_path.iterdir()) - before if "job.gpkg" not in path.name}
+    assert not QgsProject.instance().layoutManager().layouts()
+
+
+def test_it_names_the_sky_data_that_were_used(report, file):
+    rows = (f"2025 8 1 0 {day}.00 0.1 0.2 0.07".ljust(58) + "0" for day in range(60890, 60910))
+    front = report(*example("mountain"), EOP=str(file("mine.c04", "\n".join(rows))))[0][0]
+    assert re.search(r"Sky Hipparcos-2, JPL DE421,\s+\S+mine.c04", front)

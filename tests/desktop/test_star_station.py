@@ -1,10 +1,14 @@
+import json
 import subprocess
 
 import numpy as np
+import processing
 import pytest
+import trigpoint
 from driver import choose, new_project, press, type_into, wait, with_dialog
 from qgis.utils import iface
 from sky import Night
+from trigpoint.core import examples
 
 
 def test_pointings_are_added_solved_and_mapped(user, tmp_path, file):
@@ -56,3 +60,35 @@ def test_the_complete_example_takes_one_click(user, tmp_path):
     assert "SIMULATED" in subprocess.check_output(
         ["pdftotext", tmp_path / "a-report.pdf", "-"], text=True
     )
+
+
+def test_a_projects_layers_bring_its_almanac(user, opened, tmp_path):
+    files = examples.files("embacher-moon")
+    opened(*files)
+    values = {
+        "POINTS": user.project.points,
+        "OBSERVATIONS": user.project.observations,
+        "METHOD": "lunar-longitude",
+        "JSON": str(tmp_path / "a.json"),
+    }
+    processing.run("trigpoint:astro", values)
+    found = json.loads((tmp_path / "a.json").read_text("utf-8"))["stations"][0]["longitude"]
+    with_it, without = (
+        trigpoint.astro(trigpoint.read(*chosen), method="lunar-longitude").stations[0]["longitude"]
+        for chosen in (files, [path for path in files if path.stem != "almanac"])
+    )
+    assert abs(with_it - without) > 1e-4
+    assert found == pytest.approx(with_it, abs=1e-7)
+
+
+@pytest.mark.parametrize("algorithm", ["adjust", "deflections", "astro"])
+def test_the_algorithms_take_the_clocks_error(algorithm, tmp_path):
+    def longitude(**more):
+        files = list(map(str, examples.files("mountain")))
+        values = {"INPUT": files, "JSON": str(tmp_path / "a.json"), **more}
+        processing.run(f"trigpoint:{algorithm}", values)
+        stations = json.loads((tmp_path / "a.json").read_text("utf-8"))["stations"]
+        return np.mean([station["longitude"] for station in stations])
+
+    # The fixed points hold the network's azimuth, which takes a little of the 15″ a second.
+    assert 3600 * (longitude(CLOCK="0,1") - longitude()) == pytest.approx(1.5, abs=0.2)

@@ -6,10 +6,10 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from ..formats.builder import NAN, Builder
-from ..kinds import Kind
-from ..text import listing, tr
-from ..units import ARCSECOND
+from ...kinds import Kind
+from ...text import listing, tr
+from ...units import ARCSECOND
+from ..builder import NAN, Builder
 
 _SAME = 0.002  # metres, between two records of one coordinate
 _DATUM_SD = 0.01 * ARCSECOND

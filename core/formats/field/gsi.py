@@ -9,11 +9,11 @@ from __future__ import annotations
 import math
 import re
 
-from ..formats.builder import NAN
-from ..formats.weights import levelling_sd
-from ..kinds import Kind
-from ..text import tr
-from ..units import DEGREE, DMS, GON, LENGTH_UNITS, MILLIMETRE, parse_angle, parse_number
+from ...kinds import Kind
+from ...text import tr
+from ...units import DEGREE, DMS, GON, LENGTH_UNITS, MILLIMETRE, parse_angle, parse_number
+from ..builder import NAN
+from ..weights import levelling_sd
 from .log import FieldLog
 
 _BLOCK = re.compile(r"\*?[14]1[\d.]{4}[+-].{8}")

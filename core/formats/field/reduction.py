@@ -9,11 +9,12 @@ from statistics import fmean, median
 
 import numpy as np
 
-from ..arrays import Array
-from ..kinds import Kind
-from ..network import Network
-from ..text import listing, tr
-from ..units import ARCSECOND
+from ...arrays import Array
+from ...kinds import Kind
+from ...network import Network
+from ...result import columns_of
+from ...text import listing, tr
+from ...units import ARCSECOND
 
 _KINDS = (Kind.DIRECTION, Kind.ZENITH, Kind.SLOPE_DISTANCE, Kind.DISTANCE)
 # Readings further than this from their fellows are not averaged in: radians and metres.
@@ -55,14 +56,7 @@ def reduce_readings(network: Network, chosen: Array) -> tuple[Network, Array]:
                 rows=listing(map(network.describe, sorted(work.strays)), 5),
             )
         )
-    records = [record for record in records if record["readings"] > record["means"]]
-    table = {
-        key: np.array(
-            [record[key] for record in records],
-            dtype=object if key in ("station", "file") else None,
-        )
-        for key in (records[0] if records else ())
-    }
+    table = columns_of([record for record in records if record["readings"] > record["means"]])
     reduced = replace(network, observations=work.rows, reduction=table)
     kept = np.flatnonzero(work.count)
     return reduced.keep(kept), work.count[kept]

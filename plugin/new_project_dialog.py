@@ -1,4 +1,4 @@
-"""Starting a project, and changing its settings."""
+"""Starting a project."""
 
 from __future__ import annotations
 
@@ -16,7 +16,6 @@ from qgis.gui import (
 from qgis.PyQt.QtGui import QFontDatabase
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QFormLayout,
     QLineEdit,
     QPlainTextEdit,
@@ -30,20 +29,12 @@ from ..core.formats import options as reading
 from ..core.network import Network
 from ..core.progress import Progress
 from ..core.report.overview import overview_text
-from ..core.settings import NAMES, Settings, titles
+from ..core.settings import titles
 from ..core.text import tr
 from . import messages
 from .background import Job
-from .form import Form
+from .form import Form, choice_box
 from .layer_io import crs_definition, guess_id_field, known_points, table_of
-from .project import Project
-
-
-def _choices(*pairs: tuple[str, Any]) -> QComboBox:
-    box = QComboBox()
-    for text, value in pairs:
-        box.addItem(text, value)
-    return box
 
 
 def project_file_widget() -> QgsFileWidget:
@@ -75,7 +66,7 @@ class NewProjectDialog(Form):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, tr("New Trigpoint project"))
-        self.source = _choices(
+        self.source = choice_box(
             (tr("Files"), "files"),
             (tr("A layer of points"), "layer"),
             (tr("An example"), "example"),
@@ -85,28 +76,26 @@ class NewProjectDialog(Form):
         self.files.setStorageMode(QgsFileWidget.StorageMode.GetMultipleFiles)
         self.layer = QgsMapLayerComboBox()
         self.layer.setFilters(QgsMapLayerProxyModel.Filter.PointLayer)
-        self.id_field, self.height_field, self.fixed_field = (
-            QgsFieldComboBox(),
-            QgsFieldComboBox(),
-            QgsFieldComboBox(),
-        )
+        self.id_field = QgsFieldComboBox()
+        self.height_field = QgsFieldComboBox()
+        self.fixed_field = QgsFieldComboBox()
         self.fixed_field.setFilters(QgsFieldProxyModel.Filter.String)
         self.fixed_field.setToolTip(
             tr("A field with the letters E, N and H. With none, all points are fixed.")
         )
-        self.example = _choices(*((name, name) for name in examples.names()))
+        self.example = choice_box(*((name, name) for name in examples.names()))
         self.example.setCurrentText(examples.COMPLETE)
         self.crs = QgsProjectionSelectionWidget()
         self.crs.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
         self.crs.setNotSetText(tr("None, or as the input says"))
         self.plane = QCheckBox(titles()["plane"])
-        self.angles = _choices(
+        self.angles = choice_box(
             (tr("as the input says"), None),
             (tr("gon"), "gon"),
             (tr("degrees"), "deg"),
             (tr("DDD.MMSS"), "dms"),
         )
-        self.axes = _choices((tr("as the CRS says"), None), *((name, name) for name in AXES))
+        self.axes = choice_box((tr("as the CRS says"), None), *((name, name) for name in AXES))
         self.file = project_file_widget()
         everywhere, own = ("files", "layer", "example", "empty"), ("files", "layer", "empty")
         self._rows = [
@@ -235,39 +224,4 @@ class NewProjectDialog(Form):
             return known_points(layer, None, names, heights)
         return table_of(
             layer, None, {"id": names, "fixed": fixed, **({"height": heights} if heights else {})}
-        )
-
-
-class SettingsDialog(Form):
-    def __init__(self, parent: QWidget, project: Project) -> None:
-        super().__init__(parent, tr("Settings of {project}", project=project.name))
-        self._project = project
-        blank = project.blank
-        self.fields.addRow(
-            tr("CRS"),
-            messages.plain_label(
-                blank.chart.label if blank.chart else tr("none (local coordinates)")
-            ),
-        )
-        self.angles = _choices((tr("gon"), "gon"), (tr("degrees"), "deg"))
-        self.angles.setCurrentIndex(self.angles.findData(blank.angle_unit))
-        self.fields.addRow(tr("Show angles in"), self.angles)
-        self.widgets: dict[str, Any] = {}
-        texts = blank.settings.as_text()
-        for name in sorted(NAMES, key=lambda name: not isinstance(getattr(Settings, name), bool)):
-            if isinstance(getattr(Settings, name), bool):
-                self.widgets[name] = QCheckBox(titles()[name])
-                self.widgets[name].setChecked(getattr(blank.settings, name))
-                self.fields.addRow(self.widgets[name])
-            else:
-                self.widgets[name] = QLineEdit(texts[name])
-                self.fields.addRow(titles()[name], self.widgets[name])
-
-    def apply(self) -> None:
-        values = {
-            name: w.isChecked() if isinstance(w, QCheckBox) else w.text().strip() or None
-            for name, w in self.widgets.items()
-        }
-        self._project.store_settings(
-            {**Settings().changed(**values).as_text(), "angles": self.angles.currentData()}
         )

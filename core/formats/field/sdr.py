@@ -8,10 +8,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ..formats.builder import NAN
-from ..kinds import Kind
-from ..text import tr
-from ..units import DEGREE, GON, LENGTH_UNITS, MILLIMETRE, parse_number
+from ...kinds import Kind
+from ...text import tr
+from ...units import DEGREE, GON, LENGTH_UNITS, MILLIMETRE, parse_number
+from ..builder import NAN
 from .log import FieldLog
 
 _ANGLES = {"1": DEGREE, "2": GON, "3": math.tau / 6400}
@@ -46,10 +46,8 @@ class _Reader:
     def fields(self, line: str, layout: str, start: int = 4) -> Iterator:
         """For each letter of `layout` an id (i) or a real number (r), which is NaN if blank."""
         for letter in layout:
-            text, start = (
-                line[start : start + self.widths[letter]].strip(),
-                start + self.widths[letter],
-            )
+            text = line[start : start + self.widths[letter]].strip()
+            start = start + self.widths[letter]
             yield text if letter == "i" else parse_number(text) if text else NAN
 
     def record(self, line: str) -> None:

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..arrays import Array, Sparse
 from ..progress import Progress
-from ..solver.cholesky import Pattern
-from ..solver.iteration import Solution, solve
-from ..solver.reliability import Reliability, normalised, reliability
-from ..solver.weights import weight_matrix
 from ..text import tr
+from .cholesky import Pattern
+from .iteration import Solution, solve
+from .reliability import Reliability, normalised, reliability
+from .weights import weight_matrix
 
 
 class Fitter:

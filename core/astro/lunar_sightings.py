@@ -1,4 +1,4 @@
-"""Longitude and geocentric latitude from the Moon near the meridian (Embacher 1952, 29-32)."""
+"""Zenith angles to the Moon, reduced to the meridian (Embacher 1952)."""
 
 from __future__ import annotations
 
@@ -6,39 +6,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..adjustment.testing import variance_limits
 from ..arrays import Array, wrap
 from ..geodesy.ellipsoid import horizon
 from ..kinds import Kind
 from ..pointings import Entry
 from ..sheet import Line, Sheet, angle_line, seconds_line
 from ..sky.catalogue import CRATER, MOON
-from ..sky.places import EQUATOR, SPIN, Places, spherical
+from ..sky.places import LUNAR_SPIN, Places, spherical
+from ..solver.statistics import variance_limits
 from ..text import tr
 from ..units import ARCSECOND, DEGREE
-from .book import Book, Fix, aims_of, horizontal
+from .book import Book, aims_of, horizontal
 from .least_squares import fitted
 from .meridian import exact_correction
-from .propagation import mean_angle, propagated, sd_of_mean
-from .station_model import COLLIMATION, FIRST_CIRCLE, INDEX, LATITUDE, LONGITUDE
+from .propagation import mean_angle
+from .station_model import COLLIMATION, FIRST_CIRCLE, INDEX, LATITUDE
 
-_LUNAR_SPIN = SPIN * (1 - 1 / 27.3)
-_SLOW = 0.05 * ARCSECOND  # of declination in a second; it reaches 0.3″
 _SAME_NIGHT = 6 * 3600.0
 
 
-def inverse_interpolation(table: Array, wanted: float) -> float:
-    """The argument, in steps from the first entry, at which a table has a value (formula 30)."""
-    differences = [np.diff(table, order)[0] for order in range(1, len(table))]
-    steps = (wanted - table[0]) / differences[0]
-    for _ in range(200):
-        binomials = np.cumprod((steps - np.arange(len(differences))) / np.arange(1, len(table)))
-        steps = (wanted - table[0] - binomials[1:] @ differences[1:]) / differences[0]
-    return float(steps)
-
-
 @dataclass
-class _Central:
+class Central:
     """Places referred to the Earth's centre."""
 
     longitude: Array
@@ -46,13 +34,13 @@ class _Central:
     distance: Array
 
     @classmethod
-    def of(cls, places: Places, direction: Array | None = None) -> _Central:
+    def of(cls, places: Places, direction: Array | None = None) -> Central:
         seen = places.direction if direction is None else direction
         vector = places.observer + seen / places.nearness[:, None]
         return cls(*spherical(vector), np.linalg.norm(vector, axis=1))
 
 
-class _Sightings:
+class Sightings:
     """The zenith angles to the Moon, with their azimuths and the station's latitude."""
 
     def __init__(self, book: Book) -> None:
@@ -64,7 +52,7 @@ class _Sightings:
             raise book.fail(tr("this method needs zenith angles to the Moon or its crater."))
         self.pointings, self.sd = book.pointings.take(self.rows), rows.sd[self.rows]
         self.latitude, self.sd_latitude = position[1], book.sd_prior[1]
-        self.face = np.where(rows.face[self.rows] == 2, -1.0, 1.0)
+        self.face = rows.face_sign[self.rows]
         self.index_error, self.sd_index, self.collimation = np.nan, 0.0, 0.0
         turn = self._use_stars(lunar) if (book.in_sky & ~lunar).any() else self._use_marks()
         if self.sd_latitude > 5 * ARCSECOND:
@@ -156,7 +144,7 @@ class _Sightings:
         """Seconds after the clock's times at which the Moon has a topocentric hour angle."""
         for _ in range(4):
             now = longitude - spherical(self.places(longitude, later).direction)[0]
-            later = later + wrap(hour_angle - now) / _LUNAR_SPIN
+            later = later + wrap(hour_angle - now) / LUNAR_SPIN
         return later
 
     def in_meridian(self, longitude: Array | float) -> tuple[Array, Array, Places]:
@@ -176,7 +164,7 @@ class _Sightings:
 
     def sheets(self, longitude: Array | float) -> list[Sheet]:
         later, zenith, _ = self.in_meridian(longitude)
-        central, sheets = _Central.of(self.places(longitude, later)), []
+        central, sheets = Central.of(self.places(longitude, later)), []
         hour_angle = wrap(longitude - central.longitude)
         reduction = exact_correction(self.latitude, central.declination, hour_angle)
         for n, row in enumerate(self.rows):
@@ -212,146 +200,3 @@ class _Sightings:
         return sorted(
             (e for e in own if abs(e.moment - moment) < days * 86400), key=lambda e: e.moment
         )
-
-
-def _declinations(sightings: _Sightings, longitude: Array) -> tuple[Array, Array, Array]:
-    """Geocentric, at the transit: as observed and as computed. And the parallax."""
-    _, zenith, then = sightings.in_meridian(longitude)
-    seen = horizon(longitude, sightings.latitude - zenith)[:, 2]
-    observed = _Central.of(then, seen).declination
-    return observed, _Central.of(then).declination, observed - (sightings.latitude - zenith)
-
-
-def lunar_longitude(book: Book) -> Fix:
-    sightings = _Sightings(book)
-    for row in sightings.rows[np.isnan(sightings.azimuth)][:1]:
-        raise book.error(
-            row,
-            tr(
-                "the Moon needs an azimuth too, or a direction in a set with stars or with a mark"
-                " of known azimuth"
-            ),
-        )
-    longitude, step = np.full(len(sightings.rows), book.prior[0]), 1e-3
-    extreme = tr("the Moon is near its extreme declination, where this method fails.")
-    for _ in range(8):
-        observed, computed, parallax = _declinations(sightings, longitude)
-        rate = (_declinations(sightings, longitude + step)[1] - computed) / step
-        longitude = longitude + (observed - computed) / rate
-        if np.abs(longitude - book.prior[0]).max() > 20 * DEGREE:
-            slow = np.abs(rate).min() * SPIN < _SLOW
-            raise book.fail(
-                extreme
-                if slow
-                else tr("the pointings contradict each other; check the names, times and units.")
-            )
-        if np.abs(observed - computed).max() < 1e-10:
-            break
-    if np.abs(rate).min() * SPIN < _SLOW:
-        book.warn(extreme)
-    sheets, found = sightings.sheets(longitude), longitude.copy()
-    for n, sheet in enumerate(sheets):
-        table = sightings.typed(n, ("upper", "lower"), 1.6)
-        found[n] = _from_almanac(book, table, observed[n]) if table else longitude[n]
-        sheet.lines += [
-            angle_line(tr("Parallax"), parallax[n]),
-            angle_line(tr("Declination in the meridian"), observed[n]),
-            angle_line(tr("Longitude"), found[n], longitude[n] if table else None),
-        ]
-    share = sum(
-        sightings.shares(own) * (rate[own] ** 2).sum()
-        for own in (sightings.night == n for n in set(sightings.night))
-    )
-    share = share / np.sum(share)
-    expected = float(np.linalg.norm(share * sightings.sd / rate))
-    # Within a face, so that an index error does not count as scatter.
-    centred = found - [mean_angle(found[sightings.face == face]) for face in sightings.face]
-    spread = sd_of_mean(centred, expected, book.network.settings.a_priori)
-    shared = np.hypot(
-        sightings.sd_latitude * (share / rate).sum(),
-        sightings.sd_index * (share * sightings.face / rate).sum(),
-    )
-    fix = Fix.of(LONGITUDE, mean_angle(found, share), np.hypot(spread, shared))
-    fix.sheets = sheets
-    return fix
-
-
-def _from_almanac(book: Book, table: list[Entry], declination: float) -> float:
-    """From one transit at Greenwich to the next, the Moon crosses 180° of longitude westwards."""
-    values = np.array([entry.declination for entry in table])
-    between = np.flatnonzero((values[:-1] - declination) * (values[1:] - declination) <= 0)
-    gaps = np.diff([entry.moment for entry in table]) / 3600
-    if len(between) != 1 or len(table) < 3 or (np.abs(gaps - 12.4) > 2).any():
-        raise book.fail(
-            tr(
-                "the almanac needs three or more successive culminations whose declinations "
-                "enclose the observed one once."
-            )
-        )
-    first = min(int(between[0]), max(len(table) - 4, 0))
-    steps = inverse_interpolation(values[first : first + 5], declination)
-    return float(wrap(-np.pi * (steps + (table[first].culmination == "lower"))))
-
-
-def geocentric_latitude(book: Book) -> Fix:
-    sightings = _Sightings(book)
-    nights = [sightings.night == night for night in sorted(set(sightings.night))]
-    if len(nights) < 2:
-        raise book.fail(tr("this method needs culminations of two nights or more."))
-    _, zenith, then = sightings.in_meridian(book.prior[0])
-    central = _Central.of(then)
-    for n in range(len(zenith)):
-        for entry in sightings.typed(n, ("local",), 0.25):
-            central.declination[n] = entry.declination
-            central.distance[n] = (
-                central.distance[n]
-                if np.isnan(entry.parallax)
-                else EQUATOR / np.sin(entry.parallax)
-            )
-    shares = np.array([sightings.shares(own) for own in nights])
-    declination, distance = shares @ central.declination, shares @ central.distance
-    weight = 1 / np.linalg.norm(shares * sightings.sd, axis=1)
-
-    def parallactic(given: Array) -> Array:
-        return shares @ (given[1:] + central.declination) - given[0]
-
-    def station(given: Array) -> Array:
-        """Formula 31 is linear in ρ cos φ′ and ρ sin φ′. For two nights this is formula 32."""
-        angle = parallactic(given)
-        design = np.column_stack([np.sin(angle - declination), np.cos(angle - declination)])
-        return np.linalg.lstsq(
-            design * weight[:, None], distance * np.sin(angle) * weight, rcond=None
-        )[0]
-
-    given = np.append(sightings.latitude, zenith)
-    sd = sightings.sd * sightings.excess(zenith)
-    covariance = np.diag(np.append(sightings.sd_latitude, sd) ** 2)
-    covariance[1:, 1:] += np.outer(*[sightings.face * np.sign(zenith) * sightings.sd_index] * 2)
-    (out, up), in_plane = propagated(station, given, covariance)
-    longitude = np.nan_to_num(book.geodetic[0], nan=book.prior[0])
-    axes = np.array([[np.cos(longitude), np.sin(longitude), 0], [0, 0, 1]])
-
-    def flattening(given: Array) -> Array:
-        """Formula 5, which takes the plumb line for the ellipsoid's normal."""
-        out, up = station(given)
-        return np.array([1 - np.sqrt(max(up / out / np.tan(given[0]), 0.0))])
-
-    (flat,), variance = propagated(flattening, given, covariance)
-    fix = Fix(
-        np.full(2, np.nan),
-        np.zeros((2, 2)),
-        geocentric=np.array([out, up]) @ axes,
-        geocentric_covariance=axes.T @ in_plane @ axes,
-    )
-    fix.extras = {"flattening": flat, "sd_flattening": np.sqrt(variance[0, 0])}
-    lines = [
-        angle_line(tr("Parallactic angle of night {number}", number=n), p)
-        for n, p in enumerate(parallactic(given), 1)
-    ]
-    lines += [
-        angle_line(tr("Geocentric latitude"), np.arctan2(up, out)),
-        Line(tr("Radius vector, in equatorial radii"), np.hypot(out, up) / EQUATOR, ""),
-        Line(tr("Inverse flattening"), 1 / flat if flat else np.nan, ""),
-    ]
-    fix.sheets = [*sightings.sheets(book.prior[0]), Sheet(tr("Means"), lines)]
-    return fix

@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array
-from ..model.network_model import GROSS
-from ..solver.cholesky import SingularError
-from ..solver.iteration import NoConvergenceError
 from ..text import tr
+from .cholesky import SingularError
 from .fitting import Fit, Fitter
-from .testing import critical_value, tolerated_scale, variance_limits
+from .iteration import NoConvergenceError
+from .statistics import critical_value, tolerated_scale, variance_limits
+
+GROSS = 0.02  # a distortion beyond this is a mistake in booking, not an error of measurement
 
 ROBUST_LIMIT = 3.0  # normalised residuals beyond this lose weight
 _FAILURES = (SingularError, NoConvergenceError)

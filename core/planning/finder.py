@@ -7,11 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, wrap
+from ..astro.book import horizontal
+from ..errors import InputError
+from ..report import charts
+from ..report.listing import Listing, fixed
 from ..sky import refraction
 from ..sky.catalogue import stars
 from ..sky.ephemeris import Epochs
 from ..sky.places import Sky, pointing_to, spherical, star_directions, unit
-from .book import horizontal
+from ..text import tr
+from ..units import ARCSECOND, DEGREE, format_angle
+from .request import Handout, Request, utc_texts
 
 STARS = np.array(["HIP 11767", "HIP 72607"], dtype=object)
 LATITUDES = (15, 75)  # degrees: below, β sets; above, half a minute of arc cannot be kept
@@ -89,3 +95,41 @@ def finder_azimuths(
         )
     with_air, without = (horizontal(design.axis(*pair), *position)[0] for pair in (seen, true))
     return with_air, with_air - without
+
+
+def finder_handout(request: Request) -> Handout:
+    position, (low, high) = request.position(), LATITUDES
+    if not low <= position[1] / DEGREE <= high:
+        raise InputError(
+            tr(
+                "the meridian finder works only between {low}° and {high}° north",
+                low=low,
+                high=high,
+            )
+        )
+    start, only_date = request.start(position[0])
+    moments = start + 1800.0 * (np.arange(8, 41) if only_date else np.arange(13))
+    design = Design.of_year(request.number("epoch", 1900, 2050, "1950"))
+    azimuth, from_air = finder_azimuths(design, request.sky, position, *np.divmod(moments, 86400))
+    facts = [
+        *request.facts,
+        ("p₁", format_angle(design.first, "deg", 1)),
+        ("p₂", format_angle(design.second, "deg", 1)),
+        ("s", format_angle(design.apart, "deg", 0)),
+        ("η", "{:+.4f} dp₁ {:+.4f} dp₂ {:+.4f} ds".format(*design.coefficients())),
+    ]
+    columns = {
+        "UTC": utc_texts(moments),
+        tr("Correction [′]"): fixed(60 * azimuth / DEGREE, 2),
+        tr("Of which refraction [″]"): fixed(from_air / ARCSECOND, 1),
+    }
+    title = tr("Wild's meridian finder")
+    note = tr("Add the correction to azimuths measured from the finder's north.")
+    chart = charts.graph(
+        title,
+        (tr("Hours"), tr("Correction [′]")),
+        {"": ((moments - moments[0]) / 3600, 60 * azimuth / DEGREE)},
+    )
+    return Handout(
+        title, facts, Listing(tr("Azimuth of the finder's north"), columns, 1, note), chart
+    )

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 import re
 
-from ..formats.builder import NAN
-from ..kinds import Kind
-from ..text import tr
-from ..units import DMS, LENGTH_UNITS, MILLIMETRE, parse_angle, parse_number
+from ...kinds import Kind
+from ...text import tr
+from ...units import DMS, LENGTH_UNITS, MILLIMETRE, parse_angle, parse_number
+from ..builder import NAN
 from .log import FieldLog
 
 _RECORD = re.compile(r"^(?:--)?(?:JB,NM|MO,AD|OC,OP|SP,PN)", re.MULTILINE)

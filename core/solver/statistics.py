@@ -1,4 +1,4 @@
-"""Statistical tests: of the whole adjustment, and of single observations."""
+"""Tests of the whole adjustment and of single observations, and error ellipses."""
 
 from __future__ import annotations
 
@@ -54,3 +54,11 @@ def ellipse_factor(confidence: float, dof: int | None) -> float:
     if dof is None:
         return math.sqrt(special.chdtri(2, 1 - confidence))
     return math.sqrt(2 * special.fdtri(2, dof, confidence))
+
+
+def ellipse(covariance: Array) -> tuple[Array, Array, Array]:
+    """Semi-axes and the bearing of the major one, 0 to π, from (k, 2, 2) in east and north."""
+    east, north, mixed = covariance[:, 0, 0], covariance[:, 1, 1], covariance[:, 0, 1]
+    mean, half = (east + north) / 2, np.hypot((north - east) / 2, mixed)
+    major, minor = np.sqrt(np.maximum([mean + half, mean - half], 0.0))
+    return major, minor, np.arctan2(2 * mixed, north - east) / 2 % np.pi

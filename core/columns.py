@@ -1,0 +1,65 @@
+"""The columns and records that every kind of result has in common."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .kinds import LABELS, Kind
+from .network import Network, Observations
+from .result import Columns
+from .units import DEGREE
+from .version import version
+
+
+def settings_record(network: Network) -> dict[str, Any]:
+    chart = network.chart
+    chosen = {
+        name: list(v) if isinstance(v, tuple) else v for name, v in asdict(network.settings).items()
+    }
+    return {
+        "version": version(),
+        "files": network.files,
+        "model": "ellipsoid" if network.on_ellipsoid else "plane",
+        "crs": chart.label if chart else None,
+        "ellipsoid": chart.ellipsoid.name if chart else None,
+        "coordinate_unit": chart.unit_name if chart else "metre",
+        "axes": network.axes.name,
+        "angles": network.angle_unit,
+        **network.reading,
+        **chosen,
+    }
+
+
+def naming_columns(network: Network, rows: Observations) -> Columns:
+    ids = np.append(network.points.ids, [None])
+    return {
+        "type": LABELS[rows.kind],
+        "station": ids[rows.station],
+        "target": network.target_names(rows),
+        "backsight": ids[np.where(rows.kind == Kind.ANGLE, rows.backsight, -1)],
+    }
+
+
+def origin_columns(network: Network, rows: Observations) -> Columns:
+    return {"file": np.array(network.files, dtype=object)[rows.file], "line": rows.line}
+
+
+def geocentric_columns(xyz: Array) -> Columns:
+    x, y, z = np.where(np.isfinite(xyz).all(axis=1), xyz.T, np.nan)
+    return {
+        "geocentric.x": x,
+        "geocentric.y": y,
+        "geocentric.z": z,
+        "geocentric.latitude": np.arctan2(z, np.hypot(x, y)) / DEGREE,
+        "geocentric.radius": np.sqrt(x**2 + y**2 + z**2),
+    }
+
+
+def letters(mask: Array) -> Array:
+    """For each row of an (n, 3) mask, those of E, N and H that it marks."""
+    spelled = np.array(["", "E", "N", "EN", "H", "EH", "NH", "ENH"], dtype=object)
+    return spelled[mask @ (1, 2, 4)]

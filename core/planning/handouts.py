@@ -1,0 +1,23 @@
+"""Sheets to take into the field: a night's programme, and the tables of the classical methods."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from .finder import finder_handout
+from .moon import moon_handout
+from .nomograms import koelbl_handout, krassovsky_handout
+from .rehearsal import plan_handout
+from .request import Handout, Request
+
+
+def handout(what: str, texts: Mapping[str, Any]) -> Handout:
+    makers = {
+        "plan": plan_handout,
+        "moon": moon_handout,
+        "krassovsky": krassovsky_handout,
+        "koelbl": koelbl_handout,
+        "finder": finder_handout,
+    }
+    return makers[what](Request(texts))

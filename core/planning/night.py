@@ -1,0 +1,89 @@
+"""The sky over one place through one night."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..astro.book import horizontal
+from ..errors import AdjustmentError
+from ..sky import refraction
+from ..sky.catalogue import SUN, stars
+from ..sky.ephemeris import turned
+from ..sky.places import SPIN, Sky, pointing_to, spherical
+from ..text import tr
+from ..units import DEGREE
+
+_DARK = 99 * DEGREE  # the Sun's zenith angle from which fourth-magnitude stars are easy
+AIR = (10.0, 1000.0, 50.0)
+
+
+@dataclass
+class Stop:
+    """One star in the programme."""
+
+    body: str
+    moment: float  # seconds since the start of modified Julian dates
+    group: int  # its pair or set
+    readings: list[tuple[float, int]]  # seconds from the moment, and face
+
+
+class Night:
+    def __init__(
+        self, sky: Sky, position: Array, start: float, hours: float, wait_for_dark: bool
+    ) -> None:
+        self.sky, self.position = sky, position
+        self.observer = 6.37e6 * pointing_to(*position)
+        moments = start + np.arange(0, 86400.0, 300)
+        dark = self.settings(np.full(len(moments), SUN, dtype=object), moments)[1] > _DARK
+        if not dark.any():
+            raise AdjustmentError(tr("It does not get dark there on this date."))
+        first = int(dark.argmax()) if wait_for_dark else 0
+        dawn = np.flatnonzero(dark[:-1] & ~dark[1:] & (np.arange(len(dark) - 1) >= first))
+        self.start = moments[first]
+        self.end = min(self.start + 3600 * hours, moments[dawn[0]] if len(dawn) else np.inf)
+        # The nearest stars count as too faint: orbits and radial motion spoil their places.
+        self.ids = stars().ids
+        self.magnitude = np.where(stars().parallax_mas > 150, 99.0, stars().magnitude)
+        day, seconds = np.divmod([self.start], 86400)
+        self.direction = sky.places(self.ids, day, seconds, self.observer).direction
+        longitude, self.declination = spherical(self.direction)
+        self.hour_angle = position[0] - longitude
+        self.polar = self.declination * np.copysign(1, position[1])
+
+    def places(self, bodies: Array, moments: Array) -> Array:
+        return self.sky.places(bodies, moments // 86400, moments % 86400, self.observer).direction
+
+    def settings(self, bodies: Array, moments: Array) -> tuple[Array, Array]:
+        """Azimuth and zenith angle, with a usual refraction."""
+        azimuth, zenith = horizontal(self.places(bodies, moments), *self.position)
+        air = refraction.coefficients(*(np.full(len(zenith), value) for value in AIR))
+        return azimuth % (2 * np.pi), zenith - refraction.at_true(air, zenith)
+
+    def at(self, moment: float) -> Array:
+        """All stars, nearly enough for choosing among them."""
+        return self.direction @ turned(2, SPIN * (moment - self.start)).T
+
+    def reaching(self, hour_angle: Array | float) -> Array:
+        """When each star next has an hour angle."""
+        return self.start + (hour_angle - self.hour_angle) % (2 * np.pi) / SPIN
+
+    def pairs(
+        self, first: Array, second: Array, moment: Array, unlike: Array, gap: float, longest: float
+    ) -> list[tuple[int, int]]:
+        """One after another, the bright and well matched pairs that end soonest."""
+        first, second = (np.flatnonzero(own & (moment < self.end)) for own in (first, second))
+        early, late = (
+            pick(moment[first, None], moment[second]) for pick in (np.minimum, np.maximum)
+        )
+        cost = late / 600 + np.abs(unlike[first, None] - unlike[second]) / DEGREE
+        cost += (self.magnitude[first, None] + self.magnitude[second]) / 2
+        cost[(late - early < gap) | (late - early > longest)] = np.inf
+        found, free = [], self.start + gap / 2
+        while np.isfinite(cost[early >= free]).any():
+            a, b = np.unravel_index(np.where(early >= free, cost, np.inf).argmin(), cost.shape)
+            found.append((int(first[a]), int(second[b])))
+            free = late[a, b] + gap
+        return found

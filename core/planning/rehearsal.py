@@ -1,0 +1,117 @@
+"""A night's programme, with the precision found by solving the field book that it would give."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..astro.solving import solve_stations
+from ..formats.options import Reading
+from ..formats.reading import read_network
+from ..formats.table import Table
+from ..report import charts
+from ..report.astro_report import method_titles
+from ..report.listing import Listing, fixed
+from ..result import Row
+from ..sky.catalogue import label, stars
+from ..text import tr
+from ..times import format_time
+from ..units import DEGREE, GON
+from .night import AIR, Night, Stop
+from .programme import programme
+from .request import Handout, Request, utc_texts
+
+
+def _rehearse(night: Night, stops: list[Stop], method: str, options: dict[str, Any]) -> Row:
+    """The station's result from faultless readings, whose standard deviations are the forecast."""
+    sights = [(stop, stop.moment + wait, face) for stop in stops for wait, face in stop.readings]
+    bodies = np.array([stop.body for stop, _, _ in sights], dtype=object)
+    azimuth, zenith = np.degrees(
+        night.settings(bodies, np.array([moment for _, moment, _ in sights]))
+    )
+    rows: list[list[Any]] = []
+    for (stop, moment, face), a, z in zip(sights, azimuth, zenith):
+        direction = "" if method == "sterneck" else (a + 180 * (face - 1)) % 360
+        height = "" if method in ("digression", "krassovsky") else (z, 360 - z)[face - 1]
+        rows.append(
+            [
+                stop.body,
+                stop.group,
+                face,
+                direction,
+                height,
+                format_time(*divmod(moment, 86400)),
+                *AIR,
+            ]
+        )
+    for stop in stops if method != "sterneck" else ():
+        rows += [
+            ["MARK", stop.group, face, 180 * (face - 1), "", "", "", "", ""] for face in (1, 2)
+        ]
+    header = [
+        "station",
+        "target",
+        "set",
+        "face",
+        "direction [deg]",
+        "zenith [deg]",
+        "time",
+        "temperature",
+        "pressure",
+        "humidity",
+    ]
+    position = [f"{value:.9f}" for value in np.degrees(night.position)]
+    tables = [
+        Table(
+            "plan",
+            ["id", "longitude", "latitude", "height", "fixed"],
+            [(1, ["S", *position, "0", "ENH"])],
+        ),
+        Table("plan", header, [(n, ["S", *map(str, row)]) for n, row in enumerate(rows, 1)]),
+    ]
+    network = read_network(tables, crs="EPSG:4979", **options)
+    network.settings = night.sky.settings.changed(a_priori=True)
+    return solve_stations(network, method).stations[0]
+
+
+def plan_handout(request: Request) -> Handout:
+    position, method = request.position(), request.texts.get("method", "least-squares")
+    start, only_date = request.start(position[0])
+    night = Night(request.sky, position, start, request.number("hours", 0.2, 24, "3"), only_date)
+    stops = programme(night, method)
+    accuracy = {"angle_accuracy": request.texts.get("angle_accuracy")}
+    forecast = _rehearse(night, stops, method, accuracy)
+    bodies = np.array([stop.body for stop in stops], dtype=object)
+    azimuth, zenith = np.degrees(night.settings(bodies, np.array([stop.moment for stop in stops])))
+    in_gon = request.texts.get("angles") == "gon"
+    unit, factor = ("gon", DEGREE / GON) if in_gon else ("°", 1.0)
+    rows = [stars().row[body] for body in bodies]
+    columns = {
+        "UTC": utc_texts(np.array([stop.moment for stop in stops])),
+        tr("Star"): list(map(label, bodies)),
+        tr("Readings: minutes from then (face)"): [
+            " ".join(f"{wait / 60:+g} ({face})" for wait, face in stop.readings) for stop in stops
+        ],
+        tr("Set"): [str(stop.group + 1) for stop in stops],
+        tr("Magnitude"): fixed(stars().magnitude[rows], 1),
+        f"{tr('Azimuth')} [{unit}]": fixed(azimuth, 2, factor),
+        f"{tr('Zenith angle')} [{unit}]": fixed(zenith, 2, factor),
+    }
+    expected = [
+        ("σΦ", forecast["sd_latitude"]),
+        ("σΛ", forecast["sd_longitude"]),
+        *(("σA", row["sd_azimuth"]) for row in forecast["azimuths"]),
+    ]
+    facts = [
+        *request.facts,
+        (tr("Accuracy of a reading"), Reading().changed(**accuracy).as_text()["angle_accuracy"]),
+        *(
+            (tr("Expected {what}", what=name), f"{sd:.2f}″")
+            for name, sd in expected
+            if sd is not None
+        ),
+    ]
+    note = "" if method == "sterneck" else tr("Sight the mark in both faces with every star.")
+    plot = charts.sky_plot(stars().labels[rows], azimuth, zenith)
+    return Handout(method_titles()[method], facts, Listing(tr("Programme"), columns, 3, note), plot)

@@ -1,0 +1,116 @@
+"""What a handout is asked with, and what it holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Callable
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..report import page
+from ..report.listing import Listing
+from ..report.terminal import fact_lines, listing_lines
+from ..report.wording import Facts
+from ..settings import OF_THE_SKY, Settings
+from ..sky.places import Sky
+from ..text import printable, tr
+from ..times import FIRST_DAY, LAST_DAY, format_time, parse_time
+from ..units import DEGREE, format_angle, parse_angle, parse_number
+
+_DAYS_AHEAD = 41  # more than any handout looks beyond its date
+
+
+@dataclass
+class Handout:
+    title: str
+    facts: Facts
+    listing: Listing
+    chart: str
+    warnings: list[str] = field(default_factory=list)
+
+    def summary_text(self) -> str:
+        return printable(
+            "\n".join([self.title, "", *fact_lines(self.facts), *listing_lines(self.listing)])
+        )
+
+    def report_pieces(self) -> Iterator[str]:
+        parts = [
+            page.warnings(self.warnings),
+            page.facts(tr("Summary"), self.facts),
+            page.table(self.listing),
+            self.chart,
+        ]
+        return page.page(self.title, parts)
+
+
+class Request:
+    """The options, as typed."""
+
+    def __init__(self, texts: Mapping[str, Any]) -> None:
+        self.texts = texts
+        self.sky = Sky(Settings().changed(**{name: texts.get(name) for name in OF_THE_SKY}))
+        self.latitude = self.degrees("latitude", 89.0)
+        self.facts = [(tr("Latitude"), format_angle(self.latitude, "deg", 0))]
+
+    def value(self, name: str, parse: Callable[[str], Any], default: str = "") -> Any:
+        text = str(self.texts.get(name, default)).strip()
+        try:
+            if not text:
+                raise ValueError(tr("it is needed here"))
+            return parse(text)
+        except ValueError as cause:
+            raise InputError(f"--{name}: {cause}") from None
+
+    def number(
+        self,
+        name: str,
+        low: float,
+        high: float,
+        default: str = "",
+        parse: Callable[[str], float] = parse_number,
+    ) -> float:
+        def bounded(text: str) -> float:
+            value = parse(text.replace(",", "."))
+            if not low <= value <= high:
+                raise ValueError(
+                    tr(
+                        "{value:g} is not between {low} and {high}; check its unit",
+                        value=value,
+                        low=low,
+                        high=high,
+                    )
+                )
+            return value
+
+        return self.value(name, bounded, default)
+
+    def degrees(self, name: str, limit: float) -> float:
+        return (
+            self.number(name, -limit, limit, parse=lambda text: parse_angle(text, "deg") / DEGREE)
+            * DEGREE
+        )
+
+    def position(self) -> Array:
+        longitude = self.degrees("longitude", 180.0)
+        self.facts.append((tr("Longitude"), format_angle(longitude, "deg", 0)))
+        return np.array([longitude, self.latitude])
+
+    def start(self, longitude: float = 0.0) -> tuple[float, bool]:
+        """The moment given, or else that date's local noon; and whether it was only a date."""
+
+        def parse(text: str) -> tuple[float, bool]:
+            day, seconds = parse_time(text if ":" in text else f"{text} 12:00", None)
+            if not FIRST_DAY <= day <= LAST_DAY - _DAYS_AHEAD:
+                raise ValueError(tr("the date is not between 1900 and 2050"))
+            only_date = ":" not in text
+            to_local_noon = 300 * round(0.8 * longitude / DEGREE) if only_date else 0
+            return 86400.0 * day + seconds - to_local_noon, only_date
+
+        return self.value("date", parse)
+
+
+def utc_texts(moments: Array) -> list[str]:
+    return [format_time(*divmod(round(moment), 86400)).replace("T", " ")[:-1] for moment in moments]

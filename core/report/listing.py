@@ -1,0 +1,50 @@
+"""A table as people read it: rounded numbers under headings."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array
+from ..result import Columns
+from ..units import DEGREE, format_angle
+
+
+@dataclass
+class Listing:
+    title: str
+    columns: dict[str, list[str]]  # by heading; a column with nothing in it is dropped
+    text_columns: int = 1  # so many of the first columns hold words, not numbers
+    note: str = ""
+    marks: list[str] = field(default_factory=list)  # "suspect", "rejected" or "" for each row
+
+    def __post_init__(self) -> None:
+        self.text_columns = sum(map(any, list(self.columns.values())[: self.text_columns]))
+        self.columns = {heading: cells for heading, cells in self.columns.items() if any(cells)}
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*self.columns.values()))
+
+
+def fixed(values: Array, decimals: int, factor: Array | float = 1.0) -> list[str]:
+    rounded = np.round(values * factor, decimals) + 0.0  # no minus sign on a zero
+    return [f"{value:.{decimals}f}" if math.isfinite(value) else "" for value in rounded.tolist()]
+
+
+def angles(degrees: Array, unit: str, decimals: int = 2) -> list[str]:
+    return [
+        format_angle(v * DEGREE, unit, decimals) if math.isfinite(v) else ""
+        for v in degrees.tolist()
+    ]
+
+
+def words(values: Array) -> list[str]:
+    return [value or "" for value in values.tolist()]
+
+
+def marks_of(observations: Columns) -> list[str]:
+    suspect = np.where(observations["suspect"], "suspect", "")
+    return np.where(observations["rejected"], "rejected", suspect).tolist()

@@ -1,0 +1,122 @@
+"""The layers and reports that an algorithm delivers."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Callable
+
+from qgis.core import (
+    QgsFeatureSink,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
+    QgsWkbTypes,
+)
+
+from ...core.errors import TrigpointError
+from ...core.progress import Progress
+from ...core.text import tr
+
+if TYPE_CHECKING:
+    from ...core.report.layers import Layer
+    from ...core.result import Result
+
+from .base import Algorithm, Values
+from .parameters import Kinds
+
+_SINK_KINDS = {
+    "Point": Kinds.TypeVectorPoint,
+    "LineString": Kinds.TypeVectorLine,
+    "Polygon": Kinds.TypeVectorPolygon,
+}
+
+
+class Delivering(Algorithm):
+    """An algorithm whose result goes into styled sinks, and into HTML and JSON."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sinks: dict[str, str] = {}  # the parameter for each of the core's layers
+
+    def add_sink(
+        self, parameter: str, layer: str, geometry: str, title: str, by_default: bool = True
+    ) -> None:
+        self._sinks[layer] = parameter
+        self.addParameter(
+            QgsProcessingParameterFeatureSink(
+                parameter, title, _SINK_KINDS[geometry], None, True, by_default
+            )
+        )
+
+    def add_network_sinks(self) -> None:
+        self.add_sink("OUTPUT_POINTS", "adjusted_points", "Point", tr("Adjusted points"))
+        self.add_sink("OUTPUT_OBSERVATIONS", "residuals", "LineString", tr("Adjusted observations"))
+        self.add_sink("OUTPUT_ELLIPSES", "ellipses", "Polygon", tr("Error ellipses"))
+
+    def add_deflection_sinks(self) -> None:
+        self.add_sink("OUTPUT_STATIONS", "stations", "Point", tr("Astronomic stations"))
+        self.add_sink("OUTPUT_ARROWS", "arrows", "LineString", tr("Deflections of the vertical"))
+        self.add_sink("OUTPUT_ELLIPSES", "tip_ellipses", "Polygon", tr("Confidence ellipses"))
+        self.add_sink("OUTPUT_CONTOURS", "contours", "LineString", tr("Geoid contours"))
+
+    def add_reports(self) -> None:
+        for name, title, pattern, by_default in (
+            ("REPORT", tr("Report"), "HTML (*.html)", True),
+            ("JSON", tr("Result as JSON"), "JSON (*.json)", False),
+        ):
+            self.addParameter(
+                QgsProcessingParameterFileDestination(name, title, pattern, None, True, by_default)
+            )
+
+    def deliver(
+        self,
+        work: Callable[[Progress], tuple[Result, list[Layer]]],
+        values: Values,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> tuple[Result, Values]:
+        """Do the work, then fill the sinks and write the reports."""
+        from ...core import api
+        from ...core.output import Outputs
+        from ...core.report.writing import summary_text
+        from ..layer_io import crs_of, features_of, fields_of
+
+        files = {
+            name: self.parameterAsFileOutput(values, name, context) for name in ("REPORT", "JSON")
+        }
+        targets = [
+            self.parameterAsOutputLayer(values, name, context)
+            for name in self._sinks.values()
+            if isinstance(values.get(name), str)
+        ]
+
+        def solve(progress: Progress) -> tuple[Result, list[Layer], str]:
+            result, layers = work(progress)
+            progress(tr("Writing"))
+            for target in targets:
+                Outputs(result.network.inputs).refuse_input(target)
+            api.write(result, report=files["REPORT"], json=files["JSON"])
+            return result, layers, summary_text(result)
+
+        result, layers, text = self.compute(solve, feedback)
+        feedback.pushConsoleInfo(text)
+        for warning in result.warnings:
+            feedback.pushWarning(warning)
+        outputs = {name: path for name, path in files.items() if path}
+        for layer in reversed(layers):
+            name = self._sinks.get(layer.name)
+            if name is None:
+                continue
+            geometry = QgsWkbTypes.parseType(layer.shapes.geometry)
+            sink, destination = self.parameterAsSink(
+                values, name, context, fields_of(layer), geometry, crs_of(result.network)
+            )
+            if sink is not None:
+                if not sink.addFeatures(
+                    features_of(layer, result.network), QgsFeatureSink.Flag.FastInsert
+                ):
+                    raise TrigpointError(
+                        tr("{file}: cannot write: {why}", file=destination, why=sink.lastError())
+                    )
+                outputs[name], self.styles[destination] = destination, layer.style
+        return result, outputs

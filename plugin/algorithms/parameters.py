@@ -1,0 +1,63 @@
+"""Short ways to declare the kinds of parameter that the algorithms have."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+)
+
+from ...core.settings import METHODS
+from ...core.text import tr
+
+Kinds = QgsProcessing.SourceType
+
+
+def advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
+    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
+
+
+def text(name: str, title: str) -> QgsProcessingParameterDefinition:
+    return QgsProcessingParameterString(name, title, optional=True)
+
+
+def flag(name: str, title: str, default: bool = False) -> QgsProcessingParameterDefinition:
+    return QgsProcessingParameterBoolean(name, title, default)
+
+
+def choice(name: str, title: str, options: Sequence[str]) -> QgsProcessingParameterDefinition:
+    """Scripts give the option's text. The first is the default."""
+    return QgsProcessingParameterEnum(name, title, list(options), False, options[0], False, True)
+
+
+def table(name: str, title: str) -> QgsProcessingParameterDefinition:
+    return QgsProcessingParameterFeatureSource(name, title, [Kinds.TypeVector], optional=True)
+
+
+def _size(name: str, title: str) -> QgsProcessingParameterDefinition:
+    decimal = QgsProcessingParameterNumber.Type.Double
+    return QgsProcessingParameterNumber(name, title, decimal, None, True, 0)
+
+
+def magnification() -> QgsProcessingParameterDefinition:
+    return _size("MAGNIFICATION", tr("Magnification of the ellipses"))
+
+
+def arrow_scale() -> QgsProcessingParameterDefinition:
+    return _size("SCALE", tr("Length of the arrows, in metres per arcsecond"))
+
+
+def ellipsoid() -> QgsProcessingParameterDefinition:
+    return text("ELLIPSOID", tr("Ellipsoid for geocentric coordinates"))
+
+
+def method() -> QgsProcessingParameterDefinition:
+    return choice("METHOD", tr("Method for star stations"), METHODS)

@@ -1,0 +1,80 @@
+"""What the dock and the print report compute, and how the report divides a crowded network."""
+
+import numpy as np
+import pytest
+import trigpoint
+from sky import Night
+from survey import Survey, by_id, grid
+from trigpoint.core import examples
+from trigpoint.core.evaluation import evaluate
+from trigpoint.core.report.detail_sheets import MOST_SHEETS, detail_sheets
+
+PAPER = (168, 184)
+
+
+def evaluated(network, method="least-squares"):
+    steps = []
+    return evaluate(network, method, steps.append), steps
+
+
+def test_a_network_with_stars_is_adjusted_once():
+    network = trigpoint.read(*examples.files("mountain"))
+    found, steps = evaluated(network)
+    assert steps.count("Checking the geometry") == 1
+    assert found.deflected.to_dict() == trigpoint.deflections(network).to_dict()
+    # The points' file has the new stations 3.6 m off, which would show as 0.1″.
+    adjusted = by_id(found.adjusted.points)
+    for star in found.stars.stations:
+        xi = 3600 * (star["latitude"] - adjusted[star["id"]]["latitude"])
+        assert star["xi"] == pytest.approx(xi, abs=1e-4)
+
+
+def test_a_method_that_does_not_suit_leaves_the_adjustment_standing():
+    found, _ = evaluated(trigpoint.read(*examples.files("mountain")), "krassovsky")
+    assert found.stars is None
+    assert found.adjusted.summary["global_test"]["passed"]
+    assert "No star station is solved on its own" in found.warnings[-1]
+
+
+def test_stars_need_no_crs(file):
+    night = Night(13.2, 47.1).all_round()
+    found, _ = evaluated(trigpoint.read(file("night.csv", night.table())))
+    assert (found.adjusted, found.deflected) == (None, None)
+    assert found.stars.stations[0]["latitude"] == pytest.approx(47.1, abs=1e-5)
+
+
+def polar(places):
+    survey = Survey({"A": (0, -3000), "B": (4000, 2000), **places}, fixed=("A", "B"))
+    survey.directions("A", ["B", *places])
+    for name in places:
+        survey.distance("A", name)
+    return survey.adjust(a_priori=True)
+
+
+def test_a_small_network_needs_no_detail_sheet():
+    assert detail_sheets(grid(5).adjust(), PAPER) is None
+
+
+def test_each_site_far_from_its_control_gets_one_sheet():
+    sites = {"north": (100, 900), "south": (2500, -800)}
+    places = {
+        f"{name}{k}": (east + 10 * (k % 4), north + 10 * (k // 4))
+        for name, (east, north) in sites.items()
+        for k in range(12)
+    }
+    frames = detail_sheets(polar(places), PAPER).frames.vertices
+    assert frames[:, :4].mean(axis=1) == pytest.approx(np.array(list(sites.values())) + (15, 10))
+    assert np.ptp(frames, axis=1).max() < 40
+
+
+def test_points_that_coincide_end_the_dividing():
+    frames = detail_sheets(polar({f"P{k}": (50, 50) for k in range(9)}), PAPER).frames.vertices
+    assert len(frames) == 1
+
+
+@pytest.mark.parametrize("count", [300, 3000])
+def test_every_point_of_a_corridor_is_on_a_sheet(count):
+    places = {f"P{k}": (500 + 4 * (k % 2), 3 * k) for k in range(count)}
+    sheets = detail_sheets(polar(places), PAPER)
+    assert 1 < len(sheets.frames.vertices) <= MOST_SHEETS
+    assert sheets.show(np.array(list(places.values()))).all()
