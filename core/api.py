@@ -18,7 +18,6 @@ from .report.coordinate_lists import coordinate_pieces
 from .report.gama_export import gama_pieces
 from .report.layers import Layer, adjustment_layers, astro_layers, deflection_layers, write_layers
 from .result import AstroResult, DeflectionResult, Result
-from .settings import METHODS
 
 
 def read(*files: Source, **options: Any) -> Network:
@@ -58,7 +57,7 @@ def deflections(
 def astro(
     network: Network,
     *,
-    method: str = METHODS[0],
+    method: str | None = None,
     ellipsoid: str | None = None,
     progress: Progress = silent,
     **settings: Any,
@@ -66,7 +65,9 @@ def astro(
     """Solve each star station on its own."""
     from .astro.solving import solve_stations  # brings in Skyfield and pyproj
 
-    return solve_stations(with_settings(network, settings), method, ellipsoid, progress)
+    return solve_stations(
+        with_settings(network, {**settings, "method": method}), ellipsoid, progress
+    )
 
 
 def layers_of(result: Result) -> list[Layer]:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _INTERRUPTED = 130
 _OUTPUTS = ("json", "csv", "report", "layers", "coordinates", "gama")
-_OWN_OPTIONS = ("profile", "ellipsoid", "normal_curvature", "method")  # those that are no Settings
+_OWN_OPTIONS = ("profile", "ellipsoid", "normal_curvature")  # those that are no Settings
 
 
 class _Ticker:

@@ -49,26 +49,32 @@ def with_deflections(adjusted: Result, progress: Progress) -> Evaluation:
     return found
 
 
-def evaluate(network: Network, method: str, progress: Progress) -> Evaluation:
-    """All that the network gives. `method` is for its star stations."""
-    from .astro.solving import solve_stations  # brings in Skyfield
-
+def without_adjusting(network: Network, progress: Progress) -> Evaluation | None:
+    """For input that is only astronomic; None for any other."""
     if network.has_sky and not needs_adjusting(network):
-        stars = solve_stations(network, method, progress=progress)
+        stars = _solve_stars(network, progress)
         found = Evaluation(stars=stars)
         if network.chart and len(stars.reduced.observations):
             _deflect(found, stars.reduced, progress)
         return found
     if _has_only_plumb_lines(network):
         return Evaluation(deflected=analyse(network, progress=progress))
+    return None
+
+
+def evaluate(network: Network, progress: Progress) -> Evaluation:
+    """All that the network gives."""
+    found = without_adjusting(network, progress)
+    if found:
+        return found
     adjusted = adjust_or_plan(network, progress)
     found = with_deflections(adjusted, progress)
     if network.has_sky:
         try:
-            found.stars = solve_stations(_at_adjusted_places(adjusted), method, progress=progress)
+            found.stars = _solve_stars(at_adjusted_places(adjusted), progress)
         except TrigpointError as error:
             found.omissions.append(tr("No star station is solved on its own: {why}", why=error))
-        if found.stars and method == METHODS[0]:
+        if found.stars and network.settings.method == METHODS[0]:
             found.stars.warnings = []  # the adjustment has judged the same pointings, and better
     return found
 
@@ -84,6 +90,12 @@ def star_deflections(stars: AstroResult) -> DeflectionResult | None:
     xyz[:, 2] = np.nan_to_num(xyz[:, 2])
     points, settings = replace(reduced.points, xyz=xyz), replace(reduced.settings, plane=False)
     return analyse(replace(reduced, points=points, settings=settings))
+
+
+def _solve_stars(network: Network, progress: Progress) -> AstroResult:
+    from .astro.solving import solve_stations  # brings in Skyfield
+
+    return solve_stations(network, progress=progress)
 
 
 def _deflect(found: Evaluation, network: Network, progress: Progress) -> None:
@@ -102,13 +114,17 @@ def _has_only_plumb_lines(network: Network) -> bool:
     return bool(network.on_ellipsoid and given and astronomic.all())
 
 
-def _at_adjusted_places(adjusted: Result) -> Network:
+def at_adjusted_places(adjusted: Result) -> Network:
     """The network with its points held where the adjustment put them, less what it rejected."""
     network, xyz = adjusted.network, adjusted.xyz
     rows = network.observations
     enabled = rows.enabled.copy()
     enabled[adjusted.index["observations"][adjusted.tables["observations"]["rejected"]]] = False
+    found, given = np.isfinite(xyz), network.points
     points = replace(
-        network.points, xyz=xyz, fixed=np.isfinite(xyz), ellipsoidal=np.zeros(len(xyz), bool)
+        given,
+        xyz=np.where(found, xyz, given.xyz),
+        fixed=found,
+        ellipsoidal=given.ellipsoidal & ~found[:, 2],
     )
     return replace(network, points=points, observations=replace(rows, enabled=enabled))

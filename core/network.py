@@ -129,6 +129,7 @@ class Network:
     description: str = ""
     warnings: list[str] = field(default_factory=list)
     reading: dict[str, str] = field(default_factory=dict)  # how it was read, for the record
+    accuracies: dict[str, str] = field(default_factory=dict)  # stated options that give weights
     reduction: dict[str, Array] = field(default_factory=dict)  # of repeated readings, by set-up
     pointings: Pointings = field(default_factory=lambda: Pointings.of([]))
     almanac: list[Entry] = field(default_factory=list)
@@ -141,6 +142,11 @@ class Network:
     def inputs(self) -> list[str]:
         """Every file that it depends on, none of which an output may replace."""
         return [*self.files, *(getattr(self.settings, name) for name in FILES)]
+
+    @property
+    def sources(self) -> list[str]:
+        """The files and layers that were read; a file with several tables only once."""
+        return list(dict.fromkeys(name.split("|")[0] or place(name) for name in self.files))
 
     @property
     def has_sky(self) -> bool:

@@ -17,6 +17,7 @@ METHODS = (
 FILES = ("geoid", "eop", "ephemeris")  # the settings that name one
 OF_THE_SKY = ("clock", "dut1", "eop", "ephemeris", "crater", "sky_refraction")
 DEFLECTION_SOURCES = ("given", "geoid", ESTIMATE)
+CHOICES = {"deflections": DEFLECTION_SOURCES, "method": METHODS}
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Settings:
     ephemeris: str = ""
     crater: str = "-3.212 -5.211 1737.4"  # Mösting A
     sky_refraction: bool = False
+    method: str = METHODS[0]
 
     def changed(self, **changes: Any) -> Settings:
         """A copy with new values, which may come as text. None leaves a setting alone."""
@@ -102,6 +104,7 @@ def titles() -> dict[str, str]:
         "ephemeris": tr("A JPL ephemeris other than DE421"),
         "crater": tr("The crater's latitude, longitude and radius in km"),
         "sky_refraction": tr("Estimate a correction to astronomical refraction"),
+        "method": tr("Method for star stations"),
     }
 
 
@@ -141,8 +144,8 @@ def _convert(name: str, value: Any) -> Any:
         if not (0 < number < 1 if name == "confidence" else math.isfinite(number)):
             raise ValueError(text)
         return number
-    if name == "deflections":
-        return DEFLECTION_SOURCES[DEFLECTION_SOURCES.index(text.lower())]
+    if name in CHOICES:
+        return CHOICES[name][CHOICES[name].index(text.lower())]
     return text
 
 
@@ -150,7 +153,7 @@ def _expected(name: str) -> str:
     return {
         "refraction": tr("a number or 'estimate'"),
         "confidence": tr("a probability between 0 and 1"),
-        "deflections": ", ".join(DEFLECTION_SOURCES),
+        **{key: ", ".join(choices) for key, choices in CHOICES.items()},
         "datum_points": tr("a list of point ids"),
         "clock": tr("a number of seconds"),
         "dut1": tr("a number of seconds"),

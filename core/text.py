@@ -10,13 +10,16 @@ import re
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
+from typing import Callable
 
 LANGUAGES = ("de", "fr")  # besides English, in which the source is written
 CATALOGUES = Path(__file__).parents[1] / "i18n"
 
 _VARIABLES = ("TRIGPOINT_LANGUAGE", "LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")
 _ENTRY = re.compile(r'^msgid ((?:".*"\s*)+)^msgstr ((?:".*"\s*)+)', re.MULTILINE)
+_FLAG = re.compile(r"(?<![\w-])--([a-z][a-z0-9]*(?:-[a-z]+)*)")
 _language: str | None = None
+_flag_titles: Callable[[], dict[str, str]] | None = None
 _storing = ContextVar("storing", default=False)
 
 
@@ -30,6 +33,12 @@ def use_language(locales: str | None) -> None:
         locales = next(filter(None, map(os.environ.get, _VARIABLES)), "")
     codes = (re.split("[-_.@]", name)[0].lower() for name in locales.split(":"))
     _language = next((code for code in codes if code in ("en", *LANGUAGES)), "en")
+
+
+def name_flags(titles: Callable[[], dict[str, str]] | None) -> None:
+    """For an interface that has no flags: messages then call each by its title there."""
+    global _flag_titles
+    _flag_titles = titles
 
 
 def language() -> str:
@@ -72,6 +81,9 @@ def translation(english: str) -> str:
 def tr(template: str, **values: object) -> str:
     """Translate a template, then fill its {fields}."""
     translated = translation(template)
+    if _flag_titles and "--" in translated:
+        titles = _flag_titles()
+        translated = _FLAG.sub(lambda flag: titles.get(flag[1], flag[0]), translated)
     return translated.format(**values) if values else translated
 
 

@@ -6,19 +6,22 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Callable
 
 import numpy as np
-from qgis.core import QgsGeometry
+from qgis.core import QgsGeometry, QgsPointXY
 
 from ..core.errors import TrigpointError
-from ..core.evaluation import Evaluation, adjust_or_plan, with_deflections
+from ..core.evaluation import Evaluation, adjust_or_plan, with_deflections, without_adjusting
 from ..core.formats.geopackage import LINE, POINT, well_known_binary
+from ..core.network import Network
 from ..core.progress import Progress
 from ..core.report import shapes
-from ..core.report.layers import adjustment_layers, deflection_layers
+from ..core.report.layers import adjustment_layers, astro_layers, deflection_layers
 from ..core.result import Result
+from ..core.settings import METHODS
 from ..core.text import tr
 from . import map_view, messages
-from .dock import Listings
+from .dock import Content
 from .layer_io import geometry_of
+from .project import Place
 from .result_layers import Drawn
 
 if TYPE_CHECKING:
@@ -29,9 +32,21 @@ if TYPE_CHECKING:
 class _Outcome:
     result: Result
     drawn: list[Drawn]
-    listings: Listings
-    magnification: float
+    content: Content
+    magnification: float | None
     revision: int
+
+
+def _evaluate(network: Network, progress: Progress) -> Evaluation:
+    """Stars by least squares are adjusted even on their own, which lists their residuals."""
+    adjusting_stars = (
+        network.has_sky and network.on_ellipsoid and network.settings.method == METHODS[0]
+    )
+    found = None if adjusting_stars else without_adjusting(network, progress)
+    if found:
+        return found
+    result = adjust_or_plan(network, progress)
+    return with_deflections(result, progress) if len(result.star_stations) else Evaluation(result)
 
 
 class Adjusting:
@@ -61,6 +76,27 @@ class Adjusting:
         assert self.result
         return self.result
 
+    @property
+    def fresh(self) -> Result | None:
+        """The adjustment of the network as it stands, if there is one."""
+        result = self.result
+        return (
+            result
+            if type(result) is Result and not (self.stale or result.summary["planned"])
+            else None
+        )
+
+    def place_of(self, name: str) -> Place | None:
+        """Where that adjustment puts a point."""
+        result = self.fresh
+        if result is None:
+            return None
+        xyz = result.xyz[result.network.points.ids == name]
+        if not len(xyz) or np.isnan(xyz[0, 0]):
+            return None
+        height = float(xyz[0, 2]) if np.isfinite(xyz[0, 2]) else None
+        return Place(QgsPointXY(*result.network.on_map(xyz[0, :2]).tolist()), height)
+
     def forget(self) -> None:
         self.result, self.stale, self.magnification = None, False, None
 
@@ -87,15 +123,18 @@ class Adjusting:
 
         def work(progress: Progress) -> _Outcome:
             progress(tr("Reading"))
-            result = adjust_or_plan(read(), progress)
-            measured = len(result.star_stations)
-            found = with_deflections(result, progress) if measured else Evaluation(result)
+            found = _evaluate(read(), progress)
             progress(tr("Drawing"))
-            factor = chosen or shapes.magnification(result)
-            drawn = [Drawn.of(layer, result) for layer in adjustment_layers(result, factor)]
-            if found.deflected:
-                drawn += [Drawn.of(layer, result) for layer in deflection_layers(found.deflected)]
-            return _Outcome(result, drawn, Listings.of(result, found.warnings), factor, revision)
+            result, layers, factor = found.results[0], [], None
+            if found.adjusted:
+                factor = chosen or shapes.magnification(result)
+                layers = adjustment_layers(result, factor)
+            if found.stars and result.network.chart and found.stars.tables["comparison"]:
+                layers += astro_layers(found.stars, found.deflected)
+            elif found.deflected:
+                layers += deflection_layers(found.deflected)
+            drawn = [Drawn.of(layer, result) for layer in layers]
+            return _Outcome(result, drawn, Content.of(found), factor, revision)
 
         def show(outcome: _Outcome) -> None:
             self._show(outcome)
@@ -104,7 +143,7 @@ class Adjusting:
         self._bench.run(tr("Adjusting {project}", project=project.name), work, show, self._fail)
 
     def _fail(self, error: TrigpointError) -> None:
-        self._dock.show_failure(str(error))
+        self._dock.show_failure(str(error), self.stale)
         messages.error(self._bench.iface, error)
 
     def _show(self, outcome: _Outcome) -> None:
@@ -113,10 +152,10 @@ class Adjusting:
         bench.results.show(
             outcome.result, outcome.drawn, bench.project.group(), bench.project.points
         )
-        self._dock.show_result(outcome.result, outcome.listings, outcome.magnification)
+        self._dock.show_result(outcome.content, outcome.magnification)
         if outcome.revision != self._revision:
             self.edited()
-        placed = bench.results.layer("adjusted_points")
+        placed = bench.results.layer(outcome.drawn[0].layer.name) if outcome.drawn else None
         if first and bench.may_zoom and placed is not None:
             map_view.turn_north_up(bench.iface, outcome.result.network, placed)
             map_view.zoom_to(bench.iface.mapCanvas(), placed, bench.results.layer("arrows"))

@@ -26,11 +26,11 @@ def cancellable(report: Progress, cancelled: Callable[[], bool]) -> Progress:
 
     def progress(step: str) -> None:
         nonlocal last
-        if cancelled():
-            raise CancelledError
         if step != last:
             last = step
             report(step)
+        if cancelled():
+            raise CancelledError
 
     return progress
 

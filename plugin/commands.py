@@ -1,4 +1,4 @@
-"""The buttons of the dock's toolbar."""
+"""The buttons of the dock's two toolbars."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QAction
 from ..core.errors import TrigpointError
 from ..core.text import tr
 from . import map_tools, messages
+from .exporting import export
 from .icons import icon
 from .printing.command import print_report
 
@@ -21,13 +22,19 @@ class Commands:
         self._bench = bench
         self.actions: dict[str, QAction] = {}
         self._tools: list[map_tools.NetworkTool] = []
-        add, separate = self._add, bench.dock.toolbar.addSeparator
+        self._bar = bench.dock.toolbar
+        add = self._add
         add("new", "mActionFileNew", tr("New project…"), bench.new_project)
         add("open", "mActionFileOpen", tr("Open project…"), bench.open_project)
+        add("add_files", "mActionAdd", tr("Add files…"), bench.add_files)
         add("save", "mActionFileSave", tr("Save edits"), lambda: bench.editor.history.save())
         add("undo", "mActionUndo", tr("Undo"), lambda: bench.editor.history.undo())
         add("redo", "mActionRedo", tr("Redo"), lambda: bench.editor.history.redo())
-        separate()
+        self._bar.addSeparator()
+        add("settings", "mActionOptions", tr("Settings…"), bench.change_settings)
+        add("export", "mActionSharingExport", tr("Export the result…"), lambda: export(bench))
+        add("report", "mActionSaveAsPDF", tr("Print report…"), lambda: print_report(bench))
+        self._bar = bench.dock.tools
         for name, picture, text, tool in (
             ("add_point", "add-point", tr("Add a point"), map_tools.AddPoint),
             ("move_point", "move-point", tr("Move a point"), map_tools.MovePoint),
@@ -58,11 +65,7 @@ class Commands:
             ("stars", "star-station", tr("Open a star station"), map_tools.OpenStarStation),
         ):
             self._add_tool(name, picture, text, tool(bench))
-        separate()
         add("resect", "resection", tr("Resection from the selected points…"), bench.resect)
-        add("settings", "mActionOptions", tr("Settings…"), bench.change_settings)
-        add("export", "mActionSharingExport", tr("Export the result…"), bench.export)
-        add("report", "mActionSaveAsPDF", tr("Print report…"), lambda: print_report(bench))
         self.update()
 
     def _add(self, name: str, picture: str, text: str, act: Callable[[], None]) -> QAction:
@@ -72,7 +75,7 @@ class Commands:
             except TrigpointError as error:
                 messages.error(self._bench.iface, error)
 
-        self.actions[name] = action = self._bench.dock.toolbar.addAction(icon(picture), text)
+        self.actions[name] = action = self._bar.addAction(icon(picture), text)
         action.triggered.connect(guarded)
         return action
 

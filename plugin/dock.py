@@ -19,10 +19,12 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ..core.arrays import Array
-from ..core.report import presentation
+from ..core.evaluation import Evaluation
+from ..core.report import astro_report, presentation
+from ..core.report.deflection_report import deflection_listings
 from ..core.report.listing import Listing
-from ..core.report.wording import summary_facts, verdict
-from ..core.result import Result
+from ..core.report.wording import Facts, summary_facts, verdict
+from ..core.result import DeflectionResult
 from ..core.text import tr
 from .ellipse_scale import EllipseScale
 from .icons import icon
@@ -37,42 +39,67 @@ _GOOD, _BAD, _NEUTRAL = (
 )
 
 
-@dataclass
-class Listings:
-    """Each table with the index of the point or observation behind each of its rows."""
+_NOTHING = (Listing("", {}), np.zeros(0, dtype=int))
 
-    points: tuple[Listing, Array]
-    residuals: tuple[Listing, Array]
-    unused: tuple[Listing, Array]
+
+@dataclass
+class Content:
+    """Each table comes with the index of the point or observation behind each of its rows."""
+
+    verdict: str
+    good: bool
     warnings: list[str]
+    facts: Facts
+    points: tuple[Listing, Array]
+    residuals: tuple[Listing, Array] = _NOTHING
+    unused: tuple[Listing, Array] = _NOTHING
 
     @classmethod
-    def of(cls, result: Result, warnings: list[str]) -> Listings:
-        table = result.tables["observations"]
-        size = np.abs(np.nan_to_num(table["normalised_residual"]))
+    def of(cls, found: Evaluation) -> Content:
+        result = found.adjusted
+        if result is None:
+            return cls._of_stations(found)
+        size = np.abs(np.nan_to_num(result.tables["observations"]["normalised_residual"]))
         worst = np.argsort(-size, kind="stable")[:_MOST_ROWS]
         residuals = presentation.observation_listing(result, worst, brief=True)
         cells = residuals.columns
         front = [*list(cells)[: residuals.text_columns], "w", "v", tr("σ, v in"), "r"]
         residuals.columns = {**{key: cells[key] for key in front if key in cells}, **cells}
         residuals.columns.pop(tr("Line"), None)
+        good, text = verdict(result)
+        points = result.index["points"][presentation.point_order(result)]
         return cls(
-            (
-                presentation.point_listing(result, _MOST_ROWS),
-                result.index["points"][presentation.point_order(result)],
-            ),
+            text,
+            good,
+            found.warnings,
+            summary_facts(result),
+            (presentation.point_listing(result, _MOST_ROWS), points),
             (residuals, result.index["observations"][worst]),
             (presentation.unused_listing(result, _MOST_ROWS), result.index["unused"]),
-            warnings,
         )
+
+    @classmethod
+    def _of_stations(cls, found: Evaluation) -> Content:
+        result = found.results[0]
+        points = result.index["stations"]
+        if isinstance(result, DeflectionResult):
+            listing = deflection_listings(result, 0)[0]
+            text = tr("There is nothing to adjust. The map shows the deflections of the vertical.")
+        else:
+            listings = astro_report.result_listings(result)
+            listing = min(listings, key=lambda one: one.title == tr("Instrument"))
+            ids = result.network.points.ids.tolist()
+            points = np.array([ids.index(name) for name in listing.columns[tr("Station")]])
+            method = astro_report.method_titles()[result.summary["method"]]
+            text = tr("{method}. Open a star station for the details.", method=method)
+        return cls(text, not found.warnings, found.warnings, [], (listing, points))
 
 
 class Dock(QgsDockWidget):
     def __init__(self, parent: QWidget, canvas: QgsMapCanvas) -> None:
         super().__init__("Trigpoint", parent)
         self.setObjectName("TrigpointDock")
-        self.toolbar = QToolBar()
-        self.toolbar.setIconSize(QSize(20, 20))
+        self.toolbar, self.tools = QToolBar(), QToolBar()
         self.adjust = QPushButton(icon("adjust"), tr("Adjust"))
         self.progress, self.cancel = QProgressBar(), QPushButton(tr("Cancel"))
         self.verdict = plain_label()
@@ -83,6 +110,7 @@ class Dock(QgsDockWidget):
         self.summary.setReadOnly(True)
         self.scale = EllipseScale(canvas)
         self.tabs = QTabWidget()
+        self.tabs.setUsesScrollButtons(False)
         self.tabs.addTab(self.points, tr("Points"))
         self.tabs.addTab(_with_button(self.residuals, self.switch_off), tr("Residuals"))
         self.tabs.addTab(_with_button(self.unused, self.switch_on), tr("Not used"))
@@ -93,7 +121,9 @@ class Dock(QgsDockWidget):
         self.setWidget(QWidget())
         layout = QVBoxLayout(self.widget())
         layout.setContentsMargins(4, 0, 4, 4)
-        layout.addWidget(self.toolbar)
+        for bar in (self.toolbar, self.tools):
+            bar.setIconSize(QSize(20, 20))
+            layout.addWidget(bar)
         layout.addLayout(running)
         layout.addWidget(self.verdict)
         layout.addWidget(self.tabs, 1)
@@ -108,7 +138,7 @@ class Dock(QgsDockWidget):
         self.summary.clear()
         self.tabs.setTabText(3, tr("Summary"))
         for view in (self.points, self.residuals, self.unused):
-            view.display(Listing("", {}), ())
+            view.display(*_NOTHING)
         self._say(
             tr("Not adjusted yet.")
             if name
@@ -121,19 +151,18 @@ class Dock(QgsDockWidget):
         self.progress.setVisible(running)
         self.cancel.setVisible(running)
 
-    def show_result(self, result: Result, listings: Listings, magnification: float) -> None:
-        self.points.display(*listings.points)
-        self.residuals.display(*listings.residuals)
-        self.unused.display(*listings.unused)
-        facts = "\n".join(f"{label}: {value}" for label, value in summary_facts(result))
-        self.summary.setPlainText("\n\n".join([*listings.warnings, facts]))
-        count = len(listings.warnings)
+    def show_result(self, content: Content, magnification: float | None) -> None:
+        self.points.display(*content.points)
+        self.residuals.display(*content.residuals)
+        self.unused.display(*content.unused)
+        facts = "\n".join(f"{label}: {value}" for label, value in content.facts)
+        self.summary.setPlainText("\n\n".join([*content.warnings, facts]))
+        count = len(content.warnings)
         self.tabs.setTabText(3, tr("Warnings ({count})", count=count) if count else tr("Summary"))
-        self.scale.setEnabled(True)
-        self.scale.display(magnification)
-        good, text = verdict(result)
-        self._say(text, _GOOD if good else _BAD)
-        if result.tables["observations"]["suspect"].any():
+        self.scale.setEnabled(magnification is not None)
+        self.scale.display(magnification or 1.0)
+        self._say(content.verdict, _GOOD if content.good else _BAD)
+        if "suspect" in content.residuals[0].marks:
             self.tabs.setCurrentIndex(1)
 
     def show_stale(self) -> None:
@@ -141,8 +170,8 @@ class Dock(QgsDockWidget):
             tr("The network has changed, and these results are stale. Press Adjust."), _NEUTRAL
         )
 
-    def show_failure(self, message: str) -> None:
-        self._say(message, _BAD)
+    def show_failure(self, message: str, stale: bool) -> None:
+        self._say(f"{message}\n{tr('The tables below are stale.')}" if stale else message, _BAD)
 
     def _say(self, text: str, style: str) -> None:
         self.verdict.setText(text)

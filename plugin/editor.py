@@ -14,7 +14,8 @@ from ..core.network import Network
 from ..core.text import listing, tr
 from .history import Connections, History
 from .layer_io import geometry_of, plain
-from .project import ENDS, Project, Row, among, unused_names
+from .project import ENDS, Project, Row, among, row_of, unused_names
+from .sheet import ANGLE_COLUMNS
 
 # Given point ids and how many observations they have: delete those too? None means cancel.
 Question = Callable[[list[str], int, bool], "bool | None"]
@@ -84,10 +85,7 @@ class Editor:
         if with_them is None:
             return False
         with self.history.step(tr("Delete {points}", points=listing(names, 3))):
-            points = self.project.points
-            points.deleteFeatures(
-                [feature.id() for feature in points.getFeatures(among(["id"], names))]
-            )
+            self._delete_named(names)
             if with_them:
                 self.project.observations.deleteFeatures([feature.id() for feature in observations])
             self._redraw(self.project.observations_of(names))
@@ -98,14 +96,18 @@ class Editor:
         text: str,
         rows: Iterable[tuple[int | None, Mapping[str, Any]]],
         deleted: Iterable[int] = (),
-        points: Iterable[Row] = (),
+        points: Iterable[tuple[int | None, Row]] = (),
     ) -> None:
         """Add (fid None) or change observations. Points that they name first are added as new."""
-        layer = self.project.observations
+        layer, rows, deleted = self.project.observations, list(rows), list(deleted)
+        touched = [*deleted, *(fid for fid, _ in rows if fid is not None)]
+        request = QgsFeatureRequest().setFilterFids(touched)
+        before = {plain(feature[end]) for feature in layer.getFeatures(request) for end in ENDS}
+        self._adopt_angle_unit([values for _, values in rows])
         with self.history.step(text):
-            for point in points:
-                self._put(self.project.points, None, point)
-            layer.deleteFeatures(list(deleted))
+            for fid, point in points:
+                self._put(self.project.points, fid, point)
+            layer.deleteFeatures(deleted)
             named = {}
             for fid, values in rows:
                 self._put(
@@ -117,10 +119,13 @@ class Editor:
             for name in named:
                 if name not in known:
                     self._put(self.project.points, None, {"id": name})
+            self._drop_bare_names(filter(None, before))
             self._follow_points()
             self._redraw_rerouted()
 
-    def add_field_book(self, text: str, rows: list[Row], points: Iterable[Row] = ()) -> None:
+    def add_field_book(
+        self, text: str, rows: list[Row], points: Iterable[tuple[int | None, Row]] = ()
+    ) -> None:
         """Add observations whose sets share no orientation with those that a station has."""
         present = self.project.observations_of({row["station"] for row in rows}, ["station"])
         free = unused_names("{}", {plain(feature["set"]) for feature in present})
@@ -133,6 +138,41 @@ class Editor:
             raise TrigpointError(tr("The network has changed; adjust it again first."))
         text = tr("Switch observation on") if enabled else tr("Switch observation off")
         self.put_observations(text, [(fid, {"enabled": enabled}) for fid in fids])
+
+    def merge_points(self, name: str, into: str) -> None:
+        """Hand a point's observations to another, and delete it."""
+        observations = self.project.observations_of([name])
+        if any(into in (feature[end] for end in ENDS) for feature in observations):
+            raise TrigpointError(
+                tr("{a} and {b} sight each other, so they are two.", a=name, b=into)
+            )
+        with self.history.step(tr("Merge {a} into {b}", a=name, b=into)):
+            for feature in observations:
+                ends = {end: into for end in ENDS if feature[end] == name}
+                self._put(self.project.observations, feature.id(), ends)
+            self._delete_named([name])
+            self._redraw_rerouted()
+
+    def _delete_named(self, names: Iterable[str]) -> None:
+        points = self.project.points
+        points.deleteFeatures(
+            [feature.id() for feature in points.getFeatures(among(["id"], names))]
+        )
+
+    def _drop_bare_names(self, names: Iterable[str]) -> None:
+        """A point that is only a name, such as a mistyped one, goes with its last observation."""
+        for point in list(self.project.points.getFeatures(among(["id"], names))):
+            filled = {key for key, value in row_of(point).items() if value not in (None, "")}
+            bare = filled <= {"fid", "id"} and not point.hasGeometry()
+            if bare and not self.project.observations_of([point["id"]]):
+                self.project.points.deleteFeature(point.id())
+
+    def _adopt_angle_unit(self, rows: list[Mapping[str, Any]]) -> None:
+        """A project shows angles in the unit of its first ones."""
+        units = {row.get("unit") for row in rows if row.get("type") in ANGLE_COLUMNS}
+        for unit in units & ({"gon", "deg"} - {self.project.blank.angle_unit}):
+            if not self.project.observations_of(ANGLE_COLUMNS, ["type"]):
+                self.project.store_settings({"angles": str(unit)})
 
     def _put(self, layer: QgsVectorLayer, fid: int | None, values: Mapping[str, Any]) -> None:
         attributes = {

@@ -25,6 +25,7 @@ class _Legend(QWidget):
     def __init__(self, canvas: QgsMapCanvas, factor: QDoubleSpinBox) -> None:
         super().__init__()
         self._canvas, self._factor = canvas, factor
+        self.local = False  # layers with no CRS are drawn a metre to the map's unit
         self.setMinimumSize(190, 28)
         canvas.scaleChanged.connect(self.update)
         factor.valueChanged.connect(self.update)
@@ -33,7 +34,7 @@ class _Legend(QWidget):
         """A round semi-axis in metres, and its length in pixels on the map."""
         settings = self._canvas.mapSettings()
         metres = settings.mapUnitsPerPixel()
-        if settings.destinationCrs().isValid():
+        if settings.destinationCrs().isValid() and not self.local:
             metres = settings.scale() * 0.0254 / settings.outputDpi()
         metres = max(metres, 1e-12) / self._factor.value()
         size = round_number(_LONGEST * metres)
@@ -44,7 +45,11 @@ class _Legend(QWidget):
         painter = QPainter(self)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         text = QRectF(2 * pixels + 10, 0, self.width(), self.height())
-        painter.drawText(text, Qt.AlignmentFlag.AlignVCenter, f"a = {1000 * size:g} mm")
+        painter.drawText(
+            text,
+            Qt.AlignmentFlag.AlignVCenter,
+            f"a = {size:g} m" if size >= 1 else f"a = {1000 * size:g} mm",
+        )
         colour = QColor(COLOURS["ellipse"])
         painter.setPen(colour)
         colour.setAlphaF(0.15)

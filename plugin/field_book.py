@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
 from ..core.errors import TrigpointError
-from ..core.formats.reading import read_network
 from ..core.formats.table import cell_text
 from ..core.text import tr
 from ..core.units import GON, LENGTH_UNITS, format_angle, parse_angle, unit_name
@@ -99,7 +98,7 @@ class FieldBook(Form):
             plain_label(
                 tr(
                     "Paste from a spreadsheet with Ctrl+V, with or without a header row. "
-                    "Lengths are in metres."
+                    "Lengths are in metres. A new direction with no set joins the one above it."
                 )
             )
         )
@@ -113,9 +112,24 @@ class FieldBook(Form):
             tr("σ of new angles [{unit}]", unit=self.unit.small_symbol)
         )
 
+    def has_typing(self) -> bool:
+        typed = [{k: v for k, v in one.cells.items() if v} for one in self._before]
+        return list(filter(None, self.sheet.rows())) != list(filter(None, typed))
+
+    def _rows_with_sets(self) -> list[dict[str, str]]:
+        """A new direction with no set joins the one above it. Alone it would be worth nothing."""
+        rows = self.sheet.rows()
+        stored = ["direction" in pointing.fids for pointing in self._before] + [False] * len(rows)
+        above = next((row.get("set") for row, old in zip(rows, stored) if old), None)
+        for row, old in zip(rows, stored):
+            if "direction" in row:
+                above = row.get("set") or (None if old else above)
+                row.update({"set": above} if above else {})
+        return rows
+
     def apply(self) -> None:
         """Only what was touched is written, so nothing else is rounded or reset."""
-        rows = self.sheet.rows()
+        rows = self._rows_with_sets()
         before = [*self._before, *(_Pointing() for _ in rows)]
         typed, deleted, changes = [], [], []
         for number, (row, old) in enumerate(zip(rows, before), 1):
@@ -133,7 +147,7 @@ class FieldBook(Form):
                 )
             typed.append(self._typed_row(row, fresh, changed))
             changes.append(changed)
-        network = read_network([typed_table(self.windowTitle(), typed, self.unit)])
+        network = self._editor.project.read_typed(typed_table(self.windowTitle(), typed, self.unit))
         stored = {
             (int(line) - 1, values["type"]): values
             for line, values in zip(network.observations.line, stored_rows(network)[1])

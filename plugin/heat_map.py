@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import numpy as np
 from qgis.core import (
     Qgis,
     QgsColorRampShader,
-    QgsProcessingUtils,
     QgsRasterBlock,
     QgsRasterFileWriter,
     QgsRasterLayer,
@@ -23,16 +24,22 @@ from ..core.report.shapes import round_number
 from ..core.resection.precision_map import precision_grid
 from ..core.text import tr
 from .layer_io import crs_of
+from .project import unused_names
 
 _COLOURS = ("#1a9850", "#66bd63", "#a6d96a", "#fee08b", "#fdae61", "#f46d43", "#a50026")
 
 
-def heat_map(network: Network, sd: float, title: str) -> QgsRasterLayer:
-    """`network` holds the known points. The cells are point errors in millimetres."""
+def heat_map(network: Network, sd: float, title: str, beside: Path) -> QgsRasterLayer:
+    """`network` holds the known points. The cells are point errors in millimetres.
+
+    The file is a new one, named after `beside` and in its folder.
+    """
     errors, bounds = precision_grid(network, sd)
     millimetres = np.minimum(1000 * errors, 1e9).astype(np.float32)
     rows, columns = millimetres.shape
-    path, kind = QgsProcessingUtils.generateTempFilename("resection.tif"), Qgis.DataType.Float32
+    taken = {path.name for path in beside.parent.glob("*.tif")}
+    name = next(unused_names(beside.stem + "-precision-{}.tif", taken))
+    path, kind = str(beside.with_name(name)), Qgis.DataType.Float32
     raster = QgsRasterFileWriter(path).createOneBandRaster(
         kind, columns, rows, QgsRectangle(*bounds), crs_of(network)
     )

@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from ..core.errors import TrigpointError
 from ..core.text import tr
-from . import messages
+from . import map_view, messages
 from .field_book import FieldBook
 from .layer_io import plain
 from .observation_dialog import ObservationDialog
@@ -128,7 +128,11 @@ class NetworkTool(QgsMapTool):
 
 class AddPoint(NetworkTool):
     def clicked(self, event: QgsMapMouseEvent, _snapped: Snapped | None) -> None:
-        PointDialog(self.bench.window, self.bench.editor, None, self.in_layer(event)).run()
+        dialog = PointDialog(self.bench.window, self.bench.editor, None, self.in_layer(event))
+        if dialog.run():  # the typed coordinates may lie anywhere
+            point = self.bench.project.point(dialog.name.text().strip())
+            if point is not None and point.hasGeometry():
+                map_view.reveal(self.canvas(), point.geometry(), self.bench.project.points)
 
 
 class EditPoint(NetworkTool):

@@ -14,6 +14,8 @@ from qgis.gui import QgisInterface, QgsMapCanvas
 
 from ..core.network import Network
 
+_SCALE_FOR_ONE_POINT = 5000
+
 
 def turn_north_up(iface: QgisInterface, network: Network, layer: QgsVectorLayer) -> None:
     """QGIS draws a CRS with south and west axes mirrored, so a map in one gets another."""
@@ -38,7 +40,12 @@ def zoom_to(
     if not extent.isNull() and extent.isFinite() and max(extent.width(), extent.height()) > 0:
         extent = canvas.mapSettings().layerExtentToOutputExtent(layer, extent)
         canvas.setExtent(extent.buffered(0.12 * max(extent.width(), extent.height())))
-        canvas.refresh()
+    else:
+        for point in (one.geometry() for one in layer.getFeatures() if one.hasGeometry()):
+            canvas.setCenter(canvas.mapSettings().layerToMapCoordinates(layer, point.asPoint()))
+            if layer.crs().isValid():
+                canvas.zoomScale(_SCALE_FOR_ONE_POINT)
+    canvas.refresh()
 
 
 def flash(canvas: QgsMapCanvas, geometry: QgsGeometry, layer: QgsVectorLayer) -> None:
@@ -52,3 +59,11 @@ def flash(canvas: QgsMapCanvas, geometry: QgsGeometry, layer: QgsVectorLayer) ->
         canvas.setCenter(box.center())
         canvas.refresh()
     canvas.flashGeometries([geometry], layer.crs())
+
+
+def reveal(canvas: QgsMapCanvas, point: QgsGeometry, layer: QgsVectorLayer) -> None:
+    """If one of the layer's points is out of view, show them all."""
+    place = canvas.mapSettings().layerToMapCoordinates(layer, point.asPoint())
+    if not canvas.extent().contains(place):
+        layer.updateExtents()
+        zoom_to(canvas, layer)

@@ -20,6 +20,14 @@ def error(iface: QgisInterface, text: object) -> None:
     say(iface, text, Qgis.MessageLevel.Critical, 0)
 
 
+def clear_errors(iface: QgisInterface) -> None:
+    """Ours stay until they are closed, or until new work makes them obsolete."""
+    bar = iface.messageBar()
+    for item in bar.items():
+        if item.title() == "Trigpoint" and item.level() == Qgis.MessageLevel.Critical:
+            bar.popWidget(item)
+
+
 def warn(iface: QgisInterface, text: object) -> None:
     say(iface, text, Qgis.MessageLevel.Warning, 12)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from ..core.errors import InputError, TrigpointError
-from ..core.formats.reading import read_network
 from ..core.text import tr
 from .editor import Editor, stored_rows
 from .form import Form
@@ -89,7 +88,7 @@ class ObservationDialog(Form):
             {name: edit.text() for name, edit in self.heights.items() if not edit.isHidden()}
         )
         try:
-            network = read_network([typed_table("", [row], self.unit)])
+            network = self._editor.project.read_typed(typed_table("", [row], self.unit))
         except InputError as error:
             raise TrigpointError(error.cause) from None
         (stored,) = stored_rows(network)[1]

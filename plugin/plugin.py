@@ -10,9 +10,10 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QAction
 
 from ..core.errors import TrigpointError
-from ..core.text import tr, use_language
+from ..core.text import name_flags, tr, use_language
 from . import messages
 from .algorithms.provider import Provider
+from .flag_titles import flag_titles
 from .icons import icon
 from .requirements import what_is_missing
 
@@ -25,6 +26,7 @@ _MENU = "&Trigpoint"
 class Plugin:
     def __init__(self, iface: QgisInterface) -> None:
         use_language(QgsApplication.instance().translation() or QgsApplication.locale())
+        name_flags(flag_titles)
         self.iface = iface
         self.actions: dict[str, QAction] = {}
         self._provider: Provider | None = None

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY
-from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QPushButton, QWidget
 
 from ..core.errors import TrigpointError
 from ..core.text import tr
@@ -14,7 +15,8 @@ from ..core.units import DEGREE, parse_angle, parse_number
 from .editor import Editor
 from .field_book import FieldBook
 from .form import Form
-from .project import Row, row_of, unused_names
+from .messages import ask, plain_label
+from .project import Place, Row, row_of, unused_names
 
 
 class PointDialog(Form):
@@ -24,6 +26,7 @@ class PointDialog(Form):
         editor: Editor,
         feature: QgsFeature | None,
         place: QgsPointXY | None = None,
+        adjusted: Place | None = None,
     ) -> None:
         super().__init__(parent, tr("New point") if feature is None else tr("Point"))
         self._editor, self._network = editor, editor.project.blank
@@ -40,16 +43,14 @@ class PointDialog(Form):
         self.position = [QLineEdit(text) for text in self._shown]
         self.height = QLineEdit("" if row.get("height") is None else f"{row['height']:.4f}")
         held = (row.get("fixed") or "").upper()
-        self.fixed = {
-            letter: QCheckBox(text)
-            for letter, text in zip("ENH", (tr("East"), tr("North"), tr("Height")))
-        }
+        self.fixed = {"EN": QCheckBox(tr("Position")), "H": QCheckBox(tr("Height"))}
         boxes = QHBoxLayout()
-        for letter, box in self.fixed.items():
-            box.setChecked(letter in held)
+        for letters, box in self.fixed.items():
+            box.setChecked(set(letters) <= set(held))
             boxes.addWidget(box)
-        # East and north nearly always go together.
-        self.fixed["E"].clicked.connect(self.fixed["N"].setChecked)
+        self._half_held = "".join(set("EN") & set(held)) if not self.fixed["EN"].isChecked() else ""
+        if self._half_held:  # the attribute table can fix just one of the two
+            self.fixed["EN"].setCheckState(Qt.CheckState.PartiallyChecked)
         self.fields.addRow(tr("Name"), self.name)
         for label, edit in zip(labels, self.position):
             edit.setPlaceholderText(tr("found from the observations"))
@@ -61,6 +62,30 @@ class PointDialog(Form):
             self.delete = self.add_button(tr("Delete"))
             self.book.clicked.connect(lambda: FieldBook(self, editor, row["id"]).run())
             self.delete.clicked.connect(self._delete)
+        if adjusted and not self.fixed["EN"].isChecked():
+            self._offer(adjusted)
+        self.name.setFocus()
+
+    def _offer(self, adjusted: Place) -> None:
+        texts = self._position_texts(adjusted.position)[1]
+
+        def take() -> None:
+            for edit, text in zip(self.position, texts):
+                edit.setText(text)
+            if adjusted.height is not None and not (
+                self.fixed["H"].isChecked() or self._row["height_type"]
+            ):
+                self.height.setText(f"{adjusted.height:.4f}")
+                self.height.setModified(True)
+
+        note = tr(
+            "The coordinates above are only approximate. Adjusted: {where}", where=", ".join(texts)
+        )
+        self.take = QPushButton(tr("Take the adjusted ones"))
+        self.take.setAutoDefault(False)
+        self.take.clicked.connect(take)
+        self.fields.addRow(plain_label(note))
+        self.fields.addRow(self.take)
 
     def _position_texts(self, place: QgsPointXY | None) -> tuple[list[str], list[str]]:
         """Labels and values in the user's own axes."""
@@ -91,10 +116,28 @@ class PointDialog(Form):
             QgsPointXY(*self._network.on_map(np.array(position)).tolist())
         )
 
+    def _merged(self) -> bool:
+        """Renaming a new point to another's name may mean that they are one."""
+        old, new = self._row["id"], self.name.text().strip()
+        mergeable = old and "fid" in self._row and not self._row["fixed"] and new != old
+        if not mergeable or self._editor.project.point(new) is None:
+            return False
+        question = tr("There is a point {b} already. Is {a} the same point?", a=old, b=new)
+        if ask(self, question, [tr("Merge them")]) is None:
+            return False
+        self._editor.merge_points(old, new)
+        return True
+
     def apply(self) -> None:
+        if self._merged():
+            return
         texts = [edit.text().strip().replace(",", ".") for edit in self.position]
         height = self.height.text().strip().replace(",", ".")
-        fixed = "".join(letter for letter, box in self.fixed.items() if box.isChecked())
+        fixed = "".join(
+            self._half_held if box.checkState() == Qt.CheckState.PartiallyChecked else letters
+            for letters, box in self.fixed.items()
+            if box.isChecked()
+        )
         if (set(fixed) & set("EN") and not all(texts)) or ("H" in fixed and not height):
             raise TrigpointError(tr("A fixed coordinate needs its value."))
         values: dict[str, Any] = {"id": self.name.text().strip(), "fixed": fixed or None}

@@ -6,7 +6,7 @@ import itertools
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -15,6 +15,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsLayerTreeGroup,
     QgsMapLayer,
+    QgsPointXY,
     QgsProject,
     QgsProviderRegistry,
     QgsRuleBasedRenderer,
@@ -31,6 +32,11 @@ from .layer_io import crs_of, layer_options, plain, point_of
 
 Row = dict[str, Any]
 ENDS = ("station", "target", "backsight")
+
+
+class Place(NamedTuple):
+    position: QgsPointXY  # in the project's CRS
+    height: float | None
 
 
 def _location(layer: QgsMapLayer) -> tuple[str, str]:
@@ -63,6 +69,10 @@ def project_path(layer: QgsMapLayer) -> str | None:
         return None
     own = set(list(TABLES[name])[:4]) <= set(layer.fields().names())
     return path if own and _table(path, "settings").isValid() else None
+
+
+def is_fixed_in_plan(point: QgsFeature) -> bool:
+    return set("EN") <= set((plain(point["fixed"]) or "").upper())
 
 
 def row_of(feature: QgsFeature) -> Row:
@@ -142,7 +152,7 @@ class Project:
     def settings_table(self) -> Table:
         return project_tables(self.path, {"settings": _rows(self._settings)})[0]
 
-    def reader(self) -> Callable[[], Network]:
+    def reader(self, *files: str, **options: Any) -> Callable[[], Network]:
         """Takes all rows as they are now. The function that it returns is for the core's thread."""
         for layer in (self.points, self.observations):
             if layer.subsetString():
@@ -158,7 +168,11 @@ class Project:
             "correlations": _rows(self.correlations),
         }
         path = self.path
-        return lambda: read_network(project_tables(path, rows))
+        return lambda: read_network([*project_tables(path, rows), *files], **options)
+
+    def read_typed(self, table: Table) -> Network:
+        """Observations that state no σ get the project's accuracies."""
+        return read_network([table], **self.blank.accuracies)
 
     def store_settings(self, texts: Mapping[str, str]) -> None:
         """Saved at once: settings are not part of the edit session."""
@@ -194,4 +208,5 @@ class Project:
 
 def unused_names(pattern: str, taken: Collection[str]) -> Iterator[str]:
     """The pattern with 1, 2, 3 ... in its braces, skipping what is taken."""
-    return (name for name in map(pattern.format, itertools.count(1)) if name not in taken)
+    start, _, end = pattern.rpartition("{}")
+    return (name for n in itertools.count(1) if (name := f"{start}{n}{end}") not in taken)

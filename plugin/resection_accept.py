@@ -34,7 +34,7 @@ def add_to_project(editor: Editor, network: Network) -> None:
     for row, xyz in zip(points, network.points.xyz):
         present = project.point(row["id"])
         if present is None:
-            new.append(row)
+            new.append((None, row))
         elif row["fixed"] and present.hasGeometry() and plain(present["fixed"]):
             place = present.geometry().asPoint()
             there = chart.from_map(place.x(), place.y()) if chart else (place.x(), place.y())

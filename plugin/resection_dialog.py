@@ -6,15 +6,23 @@ import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsFieldProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsFieldProxyModel,
+    QgsGeometry,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.gui import QgsFieldComboBox
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QPoint, QTimer
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QPlainTextEdit
 
 from ..core import api
 from ..core.errors import AdjustmentError, InputError, TrigpointError
 from ..core.formats.delimited import parse_table
 from ..core.formats.encoding import decode
+from ..core.formats.options import Reading
 from ..core.formats.project import write_project
 from ..core.formats.table import Table
 from ..core.kinds import BEARING
@@ -22,7 +30,7 @@ from ..core.network import Network
 from ..core.report.resection_preview import preview_shapes, preview_text
 from ..core.result import Result, rows_of
 from ..core.settings import titles
-from ..core.text import tr
+from ..core.text import listing, tr
 from ..core.units import ANGLE_UNITS, parse_number
 from .form import Form
 from .heat_map import heat_map
@@ -30,7 +38,7 @@ from .layer_io import crs_of, guess_id_field, known_points
 from .messages import plain_label
 from .new_project_dialog import chosen_project_file, project_file_widget
 from .preview import Preview
-from .project import unused_names
+from .project import is_fixed_in_plan, project_path, unused_names
 from .resection_accept import add_to_project, with_solution
 from .sheet import AngleUnitBox, Sheet, typed_table
 
@@ -42,10 +50,33 @@ _MEASURES = {"direction", "distance", "angle"}
 _PAUSE = 200  # milliseconds after the last key
 
 
+def _selected_points(bench: Workbench, layer: QgsVectorLayer) -> tuple[list[QgsFeature], list[str]]:
+    """A project's new points have only rough coordinates, so they are given the adjusted ones.
+
+    Returns the points, and the names of those.
+    """
+    features, path = layer.selectedFeatures(), project_path(layer)
+    new = [feature for feature in features if path and not is_fixed_in_plan(feature)]
+    for feature in new:
+        is_open = bench.is_open and bench.project.path == path
+        place = bench.adjusting.place_of(feature["id"]) if is_open else None
+        if place is None:
+            raise TrigpointError(
+                tr(
+                    "{id} is not a fixed point. Adjust its project first, or deselect it.",
+                    id=feature["id"],
+                )
+            )
+        feature.setGeometry(QgsGeometry.fromPointXY(place.position))
+        feature["height"] = place.height
+    return features, [feature["id"] for feature in new]
+
+
 class ResectionDialog(Form):
     def __init__(self, bench: Workbench, layer: QgsVectorLayer) -> None:
+        features, adjusted = _selected_points(bench, layer)
         super().__init__(bench.window, tr("Resection"))
-        self._bench, self._layer, self._features = bench, layer, layer.selectedFeatures()
+        self._bench, self._layer, self._features = bench, layer, features
         self._project = project = bench.project if bench.is_open else None
         self.result: Result | None = None
         self.preview = Preview(bench.iface.mapCanvas())
@@ -57,7 +88,7 @@ class ResectionDialog(Form):
             box.setLayer(layer)
             box.setField(guess)
         self.unit = AngleUnitBox(project.blank.angle_unit if project else "gon")
-        self.sd = QLineEdit("3")
+        self.sd = QLineEdit()
         self.plane = QCheckBox(titles()["plane"])
         self.choice = QComboBox()
         self.file = project_file_widget()
@@ -79,6 +110,10 @@ class ResectionDialog(Form):
         hint = tr(
             "Type the circle readings. For more stations, add rows; they may sight each other."
         )
+        if adjusted:
+            hint += " " + tr(
+                "The adjusted coordinates are used for {points}.", points=listing(adjusted)
+            )
         for widget, stretch in ((plain_label(hint), 0), (self.sheet, 3), (self.outcome, 2)):
             self.body.addWidget(widget, stretch)
         self.load = self.add_button(tr("Load readings…"))
@@ -87,12 +122,27 @@ class ResectionDialog(Form):
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.setInterval(_PAUSE)
+        self._offer_sd()
         self._connect()
         self._offer_targets()
-        self.resize(720, 600)
+        self.resize(640, 560)
+        self.move(
+            bench.window.geometry().bottomRight() - QPoint(self.width() + 10, self.height() + 60)
+        )
+
+    def has_typing(self) -> bool:
+        return any(_MEASURES & set(row) for row in self.sheet.rows())
+
+    def _offer_sd(self) -> None:
+        """The project's accuracy or the default, in the chosen unit, until the user types one."""
+        stated = self._project.blank.accuracies if self._project else {}
+        sd = Reading().changed(**stated).angle_accuracy / ANGLE_UNITS[self.unit.small_unit]
+        if not self.sd.isModified():
+            self.sd.setText(f"{sd:.4g}")
 
     def _connect(self) -> None:
         self._timer.timeout.connect(self.solve)
+        self.unit.currentIndexChanged.connect(self._offer_sd)
         for signal in (
             self.sheet.edited,
             self.sd.textChanged,
@@ -120,7 +170,7 @@ class ResectionDialog(Form):
         )
 
     def _offer_targets(self) -> None:
-        if not any(_MEASURES & set(row) for row in self.sheet.rows()):
+        if not self.has_typing():
             known = self._known()
             names = [dict(zip(known.header, cells))["id"] for _, cells in known.rows]
             taken = {*names, *(self._project.point_ids() if self._project else ())}
@@ -218,6 +268,7 @@ class ResectionDialog(Form):
             rows = api.read(path, angles=self.unit.unit).observations
             if BEARING[rows.kind].all() and len(set(rows.sd)) == 1:
                 self.sd.setText(f"{rows.sd[0] / ANGLE_UNITS[self.unit.small_unit]:g}")
+                self.sd.setModified(True)
                 return
         self.problem.setText(tr("The file's standard deviations were not taken over."))
 
@@ -229,9 +280,14 @@ class ResectionDialog(Form):
             title = tr(
                 "Point error of a resection, ±{sd:g} {unit}", sd=sd, unit=self.unit.small_symbol
             )
-            layer = heat_map(
-                self._network(with_readings=False), sd * ANGLE_UNITS[self.unit.small_unit], title
+            # Not a temporary file, or a saved QGIS project would miss it.
+            home = (
+                Path(self._project.path)
+                if self._project
+                else Path(QgsApplication.qgisSettingsDirPath(), "trigpoint")
             )
+            network = self._network(with_readings=False)
+            layer = heat_map(network, sd * ANGLE_UNITS[self.unit.small_unit], title, home)
         except (TrigpointError, ValueError) as error:
             self.problem.setText(str(error))
             return

@@ -5,18 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from qgis.core import QgsFeature, QgsLayerTreeGroup, QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
 
 from ..core.report.layers import Layer
 from ..core.result import Result
-from ..core.styles.catalogue import XI_AND_ETA
+from ..core.styles.catalogue import stations
 from ..core.text import tr
 from .layer_io import apply_style, crs_of, features_of, memory_layer
 
 _MARK = "trigpoint/result"  # a custom property, which names the layer's role
 _FADED = 0.3
 _HIDDEN_AT_FIRST = ("relative_ellipses",)
-# A point's name stands once: by the project's own layer, if the point has a position there.
-_LABELS = {"adjusted_points": 'if("had_position", NULL, "id")', "stations": f"trim({XI_AND_ETA})"}
 
 
 @dataclass
@@ -77,10 +77,11 @@ class ResultLayers:
         self, source: Layer, result: Result, group: QgsLayerTreeGroup, position: int
     ) -> QgsVectorLayer:
         layer = memory_layer(source, crs_of(result.network))
-        apply_style(layer, source.style)
-        if source.name in _LABELS:
+        # The project's own layer names the points. An adjusted one is named too if it lies apart.
+        apply_style(layer, stations(named=False) if source.name == "stations" else source.style)
+        if source.name == "adjusted_points":
             labels = layer.labeling().settings()
-            labels.fieldName = _LABELS[source.name]
+            labels.fieldName = 'if("from_given" < 0.005 * @map_scale, NULL, "id")'
             layer.labeling().setSettings(labels)
         layer.setReadOnly(True)
         layer.setCustomProperty(_MARK, source.name)
@@ -110,5 +111,15 @@ class ResultLayers:
                 layer.setOpacity(_FADED)
                 layer.triggerRepaint()
 
-    def remove(self) -> None:
-        QgsProject.instance().removeMapLayers([layer.id() for layer in self.all().values()])
+    def remove(self, soon: bool = False) -> None:
+        """`soon` is for when QGIS is removing layers: it would crash on one that went meanwhile."""
+        layers = list(self.all().values())
+
+        def now() -> None:
+            ids = [layer.id() for layer in layers if not sip.isdeleted(layer)]
+            QgsProject.instance().removeMapLayers(ids)
+
+        if soon:
+            QTimer.singleShot(0, now)
+        else:
+            now()

@@ -21,13 +21,13 @@ from qgis.PyQt.QtWidgets import (
 
 from ..core import api
 from ..core.errors import TrigpointError
-from ..core.network import Network
+from ..core.evaluation import at_adjusted_places
 from ..core.progress import Progress
 from ..core.report import astro_report, page
 from ..core.result import AstroResult
 from ..core.text import tr
 from . import messages
-from .editor import stored_rows
+from .adding import addition_reader
 from .form import Form
 from .listing_view import ListingView
 from .result_layers import Drawn
@@ -60,6 +60,7 @@ class StationDialog(Form):
         self.method = QComboBox()
         for name, title in astro_report.method_titles().items():
             self.method.addItem(title, name)
+        self.method.setCurrentIndex(self.method.findData(bench.project.blank.settings.method))
         self.fields.addRow(tr("Method"), self.method)
         self.ellipsoid = QLineEdit()
         self.ellipsoid.setPlaceholderText(tr("as the CRS says"))
@@ -90,10 +91,13 @@ class StationDialog(Form):
 
     def _work(self, station: str | None) -> Callable[[Progress], AstroResult]:
         read, method = self._bench.project.reader(), self.method.currentData()
+        adjusted = self._bench.adjusting.fresh
+        if adjusted and adjusted.network.points.fixed[adjusted.star_stations, :2].all():
+            adjusted = None  # it has moved no star station
         ellipsoid = self.ellipsoid.text().strip() or None
 
         def work(progress: Progress) -> AstroResult:
-            network = read()
+            network = at_adjusted_places(adjusted) if adjusted else read()
             every = network.observations
             if station is not None:
                 here = network.points.ids[every.station] == station
@@ -133,7 +137,8 @@ class StationDialog(Form):
             *map(page.table, astro_report.result_listings(result)),
         ]
         self.summary.setHtml("".join(parts))
-        self.sheets.setHtml("".join(map(page.table, astro_report.sheet_listings(result))))
+        sheets = "".join(map(page.table, astro_report.sheet_listings(result)))
+        self.sheets.setHtml(sheets or page.paragraph(tr("Only the classical methods have one.")))
         for plot, svg in zip((self.sky, self.residuals), astro_report.plots(result, self._station)):
             plot.setPixmap(_picture(svg))
         self.pointings.display(astro_report.residual_listing(result), result.index["observations"])
@@ -144,17 +149,10 @@ class StationDialog(Form):
             self.add_pointings(name)
 
     def add_pointings(self, path: str) -> None:
-        def then(network: Network) -> None:
-            try:
-                self._bench.editor.add_field_book(self.windowTitle(), stored_rows(network)[1])
-            except TrigpointError as error:
-                self._fail(error)
-                return
-            for warning in network.warnings[:3]:
-                messages.warn(self._bench.iface, warning)
-            self._solve()
-
-        self._bench.run(tr("Reading"), lambda _: api.read(path), then, self._fail)
+        try:
+            self._bench.add(addition_reader(self._bench.project, [path]), self._solve, self._fail)
+        except TrigpointError as error:
+            self._fail(error)
 
     def apply(self) -> None:
         bench, solve = self._bench, self._work(None)

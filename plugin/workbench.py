@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
-from qgis.core import QgsVectorLayer, QgsWkbTypes
+import numpy as np
+from qgis.core import QgsProcessingUtils, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..core import api
 from ..core.errors import TrigpointError
 from ..core.formats.project import write_project
 from ..core.progress import Progress
 from ..core.text import listing, tr
 from . import map_view, messages
+from .adding import Addition
 from .adjusting import Adjusting
 from .background import Job
 from .commands import Commands
 from .dock import Dock
 from .editor import Editor
+from .files_dialog import AddFilesDialog
 from .history import Connections
 from .new_project_dialog import NewProjectDialog
 from .point_dialog import PointDialog
@@ -30,7 +32,7 @@ from .printing.command import print_to
 from .project import Project, project_path
 from .resection_dialog import ResectionDialog
 from .result_layers import ResultLayers
-from .settings_dialog import SettingsDialog
+from .settings_dialog import SettingsDialog, crs_advice
 
 _MOST_KNOWN_POINTS = 200
 
@@ -78,6 +80,7 @@ class Workbench:
         project = Project(path)
         had_results = bool(self.results.all()) and not self.is_open
         self.close()
+        messages.clear_errors(self.iface)
         project.group()
         self._editor = Editor(project, self._ask_about_observations)
         history = self._editor.history
@@ -86,15 +89,21 @@ class Workbench:
         history.saved.connect(self.commands.update)
         history.failed.connect(lambda text: messages.error(self.iface, text))
         for layer in (project.points, project.observations):
-            self._to_project.add(layer.willBeDeleted, self.close)
+            self._to_project.add(layer.willBeDeleted, lambda: self.close(layers_are_going=True))
+            self._to_project.add(layer.crsChanged, self._keep_crs)
         self.may_zoom = zoom
         map_view.turn_north_up(self.iface, project.blank, project.points)
         if zoom:
             map_view.zoom_to(self.iface.mapCanvas(), project.points)
             self.iface.setActiveLayer(project.points)
         self.dock.show_project(project.name)
+        self.dock.scale.legend.local = project.blank.chart is None
         self.dock.setUserVisible(True)
         self.commands.update()
+        if Path(QgsProcessingUtils.tempFolder()).resolve() in Path(project.path).parents:
+            messages.warn(
+                self.iface, tr("This project is a temporary file, and goes when QGIS closes.")
+            )
         if had_results:  # a saved map comes back with its results' layers, but not their content
             self.adjust()
 
@@ -107,7 +116,7 @@ class Workbench:
             except TrigpointError as error:
                 messages.error(self.iface, error)
 
-    def close(self) -> None:
+    def close(self, layers_are_going: bool = False) -> None:
         """The project's own layers stay on the map, with any edits."""
         self.cancel()
         if self.resection is not None and not sip.isdeleted(self.resection):
@@ -119,7 +128,7 @@ class Workbench:
         editor.close()
         self.commands.update()
         self.adjusting.forget()
-        self.results.remove()
+        self.results.remove(soon=layers_are_going)
         self.dock.show_project(None)
 
     def run(
@@ -131,6 +140,7 @@ class Workbench:
     ) -> None:
         """Start background work. Any that is still running is cancelled."""
         self.cancel()
+        messages.clear_errors(self.iface)
         self.job = job = Job(title, work)
 
         def if_current(slot: Callable[..., None], ends: bool = True) -> Callable[..., None]:
@@ -170,6 +180,13 @@ class Workbench:
         if self.iface.activeLayer() in (None, *self.results.all().values()):
             self.iface.setActiveLayer(self.project.points)  # Ctrl+Z acts on the active layer
 
+    def _keep_crs(self) -> None:
+        """The adjustment would not follow a CRS that is set on a layer."""
+        for layer in (self.project.points, self.project.observations):
+            if layer.crs() != self.project.crs:
+                layer.setCrs(self.project.crs)
+                messages.warn(self.iface, crs_advice())
+
     def _ask_about_observations(
         self, names: list[str], count: int, may_cancel: bool
     ) -> bool | None:
@@ -191,10 +208,12 @@ class Workbench:
         if feature is None:
             messages.inform(self.iface, tr("{id} is named only by observations.", id=name))
         else:
-            PointDialog(self.window, self.editor, feature).run()
+            PointDialog(
+                self.window, self.editor, feature, adjusted=self.adjusting.place_of(name)
+            ).run()
 
     def new_project(self) -> None:
-        dialog = NewProjectDialog(self.window)
+        dialog = NewProjectDialog(self.window, self.project if self.is_open else None)
         if not dialog.run():
             return
         path, read, with_report = dialog.path, dialog.read, dialog.with_report
@@ -213,7 +232,7 @@ class Workbench:
             pdf = Path(path).with_name(f"{Path(path).stem}-report.pdf")
             if with_report and not pdf.exists():
                 self.adjusting.start(lambda: print_to(self, str(pdf)))
-            elif len(network.observations):
+            elif len(network.observations) or np.isfinite(network.points.deflection).any():
                 self.adjust()
 
         self.run(tr("Making the project"), work, then)
@@ -224,6 +243,29 @@ class Workbench:
         )[0]
         if path:
             self.open(path)
+
+    def add_files(self) -> None:
+        dialog = AddFilesDialog(self.window, self.project)
+        if dialog.run():
+            self.add(dialog.read, self.adjust, partial(messages.error, self.iface))
+
+    def add(
+        self,
+        read: Callable[[], Addition],
+        then: Callable[[], None],
+        otherwise: Callable[[TrigpointError], None],
+    ) -> None:
+        def store(addition: Addition) -> None:
+            try:
+                addition.store(self.editor)
+            except TrigpointError as error:
+                otherwise(error)
+                return
+            for warning in addition.network.warnings[:5]:
+                messages.warn(self.iface, warning)
+            then()
+
+        self.run(tr("Reading"), lambda _progress: read(), store, otherwise)
 
     def change_settings(self) -> None:
         if SettingsDialog(self.window, self.project).run():
@@ -242,36 +284,3 @@ class Workbench:
             self.resection.reject()
         self.resection = ResectionDialog(self, layer)
         self.resection.show()
-
-    def export(self) -> None:
-        result = self.adjusting.result
-        if result is None or self.adjusting.stale:
-            messages.warn(self.iface, tr("Adjust the network first."))
-            return
-        kinds = {
-            tr("Report (*.html)"): ("report", ".html"),
-            tr("Layers (*.gpkg)"): ("layers", ".gpkg"),
-            "JSON (*.json)": ("json", ".json"),
-            "gama-local (*.gkf)": ("gama", ".gkf"),
-            **{
-                tr("Coordinates (*{suffix})", suffix=suffix): ("coordinates", suffix)
-                for suffix in (".csv", ".dxf", ".gsi", ".sdr")
-            },
-        }
-        start = str(Path(self.project.path).with_name(f"{self.project.name}-result.html"))
-        name, chosen = QFileDialog.getSaveFileName(
-            self.window, tr("Export the result"), start, ";;".join(kinds)
-        )
-        if not name:
-            return
-        kind, suffix = next(
-            (pair for pair in kinds.values() if name.lower().endswith(pair[1])), kinds[chosen]
-        )
-        path = name if name.lower().endswith(suffix) else name + suffix
-
-        def then(_nothing: None) -> None:
-            messages.inform(self.iface, tr("Written: {file}", file=path))
-            if kind == "report":
-                QDesktopServices.openUrl(QUrl.fromLocalFile(path))
-
-        self.run(tr("Writing"), lambda _progress: api.write(result, **{kind: path}), then)

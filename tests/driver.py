@@ -134,7 +134,8 @@ class Surveyor:
         wait(lambda: not self.canvas.isDrawing())
 
     def tool(self, name):
-        press(self.dock.toolbar.widgetForAction(self.bench.commands.actions[name]))
+        action = self.bench.commands.actions[name]
+        press(self.dock.toolbar.widgetForAction(action) or self.dock.tools.widgetForAction(action))
 
     def adjust(self):
         press(self.dock.adjust)

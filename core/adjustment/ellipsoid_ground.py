@@ -17,6 +17,8 @@ from ..text import listing, tr
 from .flattening import Flattening
 from .ground import Ground
 
+_FAR_OUTSIDE = 3.0  # degrees; countries stretch a UTM zone by about as much
+
 
 class EllipsoidGround(Ground):
     def __init__(self, network: Network, warnings: list[str]) -> None:
@@ -31,6 +33,17 @@ class EllipsoidGround(Ground):
             raise InputError(tr("--deflections geoid needs a grid; give --geoid"))
         self.has_geoid = bool(self.grid or np.isfinite(network.points.geoid).any())
         self.flattening = Flattening(network, self.chart)
+        if self.chart.degrees_outside(*self.flattening.centre) > _FAR_OUTSIDE:
+            longitude, latitude = np.degrees(self.flattening.centre)
+            warnings.append(
+                tr(
+                    "The network lies at latitude {latitude:.1f}°, longitude {longitude:.1f}°, far "
+                    "outside the area of {crs}. Check the CRS and the order of the axes.",
+                    latitude=latitude,
+                    longitude=longitude,
+                    crs=self.chart.label,
+                )
+            )
         self.estimated = _estimated_deflections(network)
         self.stars = None
         if network.has_sky:
@@ -163,10 +176,11 @@ class EllipsoidGround(Ground):
             self.warnings.append(
                 tr(
                     "No height is given for {points}. Distances are reduced as if they lay at "
-                    "{low:.0f} to {high:.0f} m; each 64 m off makes 10 ppm.",
+                    "{heights} m; each 64 m off makes 10 ppm.",
                     points=listing(points.ids[assumed]),
-                    low=heights.min(),
-                    high=heights.max(),
+                    heights="–".join(
+                        dict.fromkeys(f"{h:.0f}" for h in (heights.min(), heights.max()))
+                    ),
                 )
             )
         if self.has_geoid:

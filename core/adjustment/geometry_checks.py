@@ -72,7 +72,8 @@ def geometry_warnings(network: Network, precision: Precision, known: Array) -> l
         names = listing(f"{ids[other]}={ids[one]}" for one, other in pairs)
         warnings.append(
             tr(
-                "These points all but coincide; if they are one, say so with --same: {pairs}",
+                "These points all but coincide; if they are one, give them one name or use "
+                "--same: {pairs}",
                 pairs=names,
             )
         )

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..columns import settings_record
+from ..kinds import LENGTH
 from ..network import Network
 from ..resection.figures import find_figures
 from ..result import Columns, Result
@@ -193,6 +194,12 @@ def _about_points(network: Network, start: Start, selection: Selection) -> list[
     return warnings
 
 
+def _looks_projected(network: Network) -> bool:
+    held = network.points.xyz[network.points.fixed[:, 0], :2]
+    large = len(held) > 1 and np.abs(held).max() > 100_000
+    return network.chart is None and bool(large and LENGTH[network.observations.kind].any())
+
+
 def _about_observations(outcome: Outcome, summary: dict[str, Any], suspect: Array) -> list[str]:
     fit, describe, warnings = outcome.fit, outcome.active.describe, []
     test = summary["global_test"]
@@ -211,13 +218,28 @@ def _about_observations(outcome: Outcome, summary: dict[str, Any], suspect: Arra
                 "The stated standard deviations are too large."
             )
         warnings.append(template.format(**values))
+        if summary["variance_factor"] > test["upper"] and _looks_projected(outcome.active):
+            warnings.append(
+                tr(
+                    "The coordinates look like a map grid's, but there is no CRS, so distances "
+                    "are not reduced to that grid."
+                )
+            )
+    rows = outcome.active.observations
+    alone = np.flatnonzero((rows.set >= 0) & (np.bincount(rows.set + 1)[rows.set + 1] == 1))
+    if len(alone):
+        warnings.append(
+            tr(
+                "A direction that is alone in its set has no effect and no check: {rows}.",
+                rows=listing(map(describe, alone), 3),
+            )
+        )
     gross = [row for row in outcome.gross.tolist() if fit.share[row] == 1 and suspect.any()]
     if gross:
-        rows = listing(map(describe, gross), 5)
         warnings.append(
             tr(
                 "Grossly off, and distorting the result: {rows}. Correct this, or try --snoop.",
-                rows=rows,
+                rows=listing(map(describe, gross), 5),
             )
         )
     size = np.abs(np.nan_to_num(fit.statistic))

@@ -40,7 +40,7 @@ def with_datum(network: Network) -> Network:
 def check_usable(network: Network) -> None:
     rows, points = network.observations, network.points
     if not rows.enabled.any():
-        raise InputError(tr("there are no observations to adjust"), ", ".join(network.files))
+        raise InputError(tr("there are no observations to adjust"), ", ".join(network.sources))
     held = np.where(points.fixed, points.xyz, np.nan)
     for end in (rows.target, rows.backsight):
         step = held[end] - held[rows.station]

@@ -85,6 +85,7 @@ def observation_table(solved: Solved, suspect: Array, planned: bool) -> Columns:
     absorbed = np.maximum(fit.solution.weight.diagonal() / bias_weight - 1, 0.0)
     return {
         **naming_columns(network, rows),
+        "face": rows.face,
         "value": blank * rows.value / large,
         "adjusted": adjusted / large,
         "stated_sd": rows.sd / small,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -94,6 +95,9 @@ class Book:
     def _check_conditions(self) -> None:
         pointings, rows = self.pointings, self.rows
         self.warnings += cautions(self.sky.orientation(pointings.day, pointings.seconds))
+        keys = list(zip(rows.kind.tolist(), self.targets, pointings.moment, rows.value))
+        if len(set(compress(keys, self.in_sky))) < self.in_sky.sum():
+            self.warn(tr("some pointings stand twice, which makes the result look too precise."))
         refracted = (
             (rows.kind == Kind.SKY_ZENITH)
             & np.isnan(pointings.refraction)

@@ -12,8 +12,7 @@ from ..kinds import OF_PLUMB_LINE, Kind
 from ..network import Network, Observations
 from ..progress import Progress, silent
 from ..result import AstroResult
-from ..settings import METHODS
-from ..text import tr, unknown_choice
+from ..text import tr
 from .book import Book, Fix, books_of
 from .digression import digression
 from .krassovsky import krassovsky
@@ -24,48 +23,40 @@ from .meridian import circummeridian, sterneck
 from .spatial import spatial_resection
 from .tables import result_of
 
-_SOLVERS = dict(
-    zip(
-        METHODS,
-        (
-            least_squares,
-            digression,
-            krassovsky,
-            circummeridian,
-            sterneck,
-            lunar_longitude,
-            geocentric_latitude,
-            spatial_resection,
-        ),
-    )
-)
+_SOLVERS = {
+    "least-squares": least_squares,
+    "digression": digression,
+    "krassovsky": krassovsky,
+    "circummeridian": circummeridian,
+    "sterneck": sterneck,
+    "lunar-longitude": lunar_longitude,
+    "geocentric-latitude": geocentric_latitude,
+    "spatial-resection": spatial_resection,
+}
 
 
 def solve_stations(
     network: Network,
-    method: str = METHODS[0],
     ellipsoid: str | None = None,
     progress: Progress = silent,
 ) -> AstroResult:
-    if method not in _SOLVERS:
-        raise InputError(unknown_choice(method, METHODS))
     network.check_measured()
     books = books_of(network)
     if not books:
         raise InputError(
             tr("there are no pointings to the sky; each needs a body as its target, and a time"),
-            ", ".join(network.files),
+            ", ".join(network.sources),
         )
     solved, failures = [], {}
     for book in books:
         progress(book.name)
         try:
-            solved.append((book, _SOLVERS[method](book)))
+            solved.append((book, _SOLVERS[network.settings.method](book)))
         except AdjustmentError as error:
             failures[book.name] = str(error)
     if not solved:
         raise AdjustmentError(" ".join(list(failures.values())[:5]))
-    result = result_of(network, solved, method, ellipsoid)
+    result = result_of(network, solved, ellipsoid)
     result.undetermined = list(failures)
     result.warnings += failures.values()
     result.reduced = _reduced(network, books, solved)

@@ -27,7 +27,7 @@ from .book import Book, Fix, horizontal
 
 
 def result_of(
-    network: Network, solved: list[tuple[Book, Fix]], method: str, ellipsoid: str | None
+    network: Network, solved: list[tuple[Book, Fix]], ellipsoid: str | None
 ) -> AstroResult:
     settings = network.settings
     figure = ellipsoid_named(ellipsoid) if ellipsoid else solved[0][0].ellipsoid
@@ -47,7 +47,7 @@ def result_of(
         "points": {},
     }
     summary = {
-        "method": method,
+        "method": settings.method,
         "stations": len(solved),
         "dof": dof,
         "defect": 0,
@@ -62,7 +62,6 @@ def result_of(
     result = AstroResult(network, summary, tables, warnings=list(dict.fromkeys(warnings)))
     result.settings = {
         **settings_record(network),
-        "method": method,
         "geocentric_ellipsoid": figure.name,
     }
     result.positions = network.points.xyz[:, :2]

@@ -45,6 +45,15 @@ class Reading:
                 raise InputError(f"{name.replace('_', '-')}: {cause}") from None
         return replace(self, **values)
 
+    def accuracies(self) -> dict[str, str]:
+        """Those that differ from the defaults, as text."""
+        texts = self.as_text()
+        return {
+            name: texts[name]
+            for name in ACCURACIES
+            if getattr(self, name) != getattr(Reading, name)
+        }
+
     def as_text(self) -> dict[str, str]:
         """The options that shape the observations, for the record."""
 
@@ -64,6 +73,7 @@ class Reading:
 
 
 NAMES = tuple(field.name for field in fields(Reading))
+ACCURACIES = ("angle_accuracy", "distance_accuracy", "centring")
 
 
 def titles() -> dict[str, str]:

@@ -79,6 +79,7 @@ def setting_rows(network: Network) -> dict[str, str]:
         "angles": network.angle_unit,
         "description": network.description,
         **network.settings.as_text(),
+        **network.accuracies,
     }
     for name in FILES:
         if Path(rows[name]).is_file():

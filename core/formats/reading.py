@@ -25,8 +25,8 @@ from .field.sdr import read_sdr
 from .gama import read_gama
 from .loading import Part, Source, load
 from .observation_table import read_correlations, read_observations
+from .options import ACCURACIES, Reading
 from .options import NAMES as OPTIONS
-from .options import Reading
 from .point_table import read_points
 from .sky_table import read_almanac
 from .table import Cells, Table
@@ -100,11 +100,9 @@ def _finish(builder: Builder, reading: Reading) -> Network:
     chosen = np.isin(network.observations.file, builder.from_instrument)
     if reading.reduce or (reading.reduce is None and chosen.any()):
         network, readings = reduce_readings(network, chosen | bool(reading.reduce))
-    network.reading = reading.as_text()
+    network.reading, network.accuracies = reading.as_text(), reading.accuracies()
     if not np.isnan(network.observations.sd).any():  # so these have had no effect
-        network.reading.update(
-            dict.fromkeys(("angle_accuracy", "distance_accuracy", "centring"), "")
-        )
+        network.reading.update(dict.fromkeys(ACCURACIES, ""))
     fill_weights(
         network, reading, readings, np.isin(network.observations.file, builder.from_instrument)
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import warnings
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,7 @@ class Chart:
         self.authority: tuple[str, str] | None = _identifier(crs)
         self.base_wkt: str = base.to_wkt()
         self._base_unit: float = base.axis_info[0].unit_conversion_factor
+        self._area: tuple[float, ...] | None = crs.area_of_use and crs.area_of_use.bounds
         first = crs.axis_info[0]
         self.unit_name: str = first.unit_name
         self.unit: float = first.unit_conversion_factor  # in metres or radians
@@ -82,6 +84,15 @@ class Chart:
         """Whether a GIS shows this CRS with north up and east to the right."""
         return self._map_axes.name == "en"
 
+    def degrees_outside(self, longitude: float, latitude: float) -> float:
+        """How far a place in radians lies beyond the area that the CRS is meant for."""
+        if self._area is None:
+            return 0.0
+        west, south, east, north = np.radians(self._area)
+        half = ((east - west) % (2 * np.pi) or 2 * np.pi) / 2
+        across = (abs(wrap(longitude - west - half)) - half) * np.cos(latitude)
+        return float(np.degrees(max(across, south - latitude, latitude - north, 0.0)))
+
     def north_up_wkt(self, east: float, north: float) -> str:
         """A projection about this point on the same datum, to view a CRS that is not north up."""
         longitude, latitude = self.geographic(np.array([east]), np.array([north]))
@@ -95,7 +106,9 @@ class Chart:
     def legacy_wkt(self) -> str:
         """WKT 1, or `wkt` for a CRS that WKT 1 cannot express."""
         try:
-            return pyproj.CRS(self.wkt).to_wkt("WKT1_GDAL") or self.wkt
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", FutureWarning)  # that the error below is to come
+                return pyproj.CRS(self.wkt).to_wkt("WKT1_GDAL") or self.wkt
         except pyproj.exceptions.CRSError:
             return self.wkt
 

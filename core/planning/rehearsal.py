@@ -71,8 +71,8 @@ def _rehearse(night: Night, stops: list[Stop], method: str, options: dict[str, A
         Table("plan", header, [(n, ["S", *map(str, row)]) for n, row in enumerate(rows, 1)]),
     ]
     network = read_network(tables, crs="EPSG:4979", **options)
-    network.settings = night.sky.settings.changed(a_priori=True)
-    return solve_stations(network, method).stations[0]
+    network.settings = night.sky.settings.changed(a_priori=True, method=method)
+    return solve_stations(network).stations[0]
 
 
 def plan_handout(request: Request) -> Handout:

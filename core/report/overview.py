@@ -23,10 +23,10 @@ def overview_text(network: Network) -> str:
             crs=network.chart.label if network.chart else tr("none (local coordinates)"),
         ),
         tr(
-            "Points: {count}, of which {fixed} fixed and {placed} with coordinates",
+            "Points: {count}, of which {fixed} fixed and {placed} with a position",
             count=len(points),
             fixed=points.fixed.any(axis=1).sum(),
-            placed=placed.sum(),
+            placed=np.isfinite(points.xyz[:, 0]).sum(),
         ),
     ]
     for point in np.flatnonzero(placed)[:_SAMPLES]:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..arrays import Array
-from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, BY_LABEL, Kind, type_name
+from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, BY_LABEL, IN_A_FACE, Kind, type_name
 from ..network import Network
 from ..result import Columns, Result, count_rows
 from ..sheet import Line
@@ -179,9 +179,15 @@ def observation_listing(result: Result, rows: Array | int, brief: bool = False) 
     table, note = _picked(result.tables["observations"], rows)
     factor, unit = small_units(result, table["type"])
     marks = marks_of(table)
+    turned = (table["face"] == 2).any()
+    faces = [
+        str(face) if turned and IN_A_FACE[BY_LABEL[name]] else ""
+        for face, name in zip(table["face"].tolist(), table["type"])
+    ]
     status = {"rejected": tr("rejected"), "suspect": tr("suspect"), "": ""}
     columns = {
         **_naming(table),
+        tr("Face"): faces,
         tr("Value"): _values(result, table),
         tr("σ, v in"): unit,
         "σ": fixed(table["stated_sd"], 2, factor),

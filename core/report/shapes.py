@@ -70,8 +70,12 @@ def magnification(result: Result) -> float:
 def point_shapes(result: Result) -> Shapes:
     table = flattened(result.tables["points"])
     table["astronomic"] = np.isin(result.index["points"], result.star_stations)
-    table["had_position"] = np.isfinite(result.network.points.xyz[result.index["points"], 0])
-    return Shapes(POINT, table, result.positions[result.index["points"], None])
+    given, found = (
+        v[result.index["points"], :2] for v in (result.network.points.xyz, result.positions)
+    )
+    table["had_position"] = np.isfinite(given[:, 0])
+    table["from_given"] = np.hypot(*(found - given).T)
+    return Shapes(POINT, table, found[:, None])
 
 
 def observation_shapes(result: Result) -> Shapes:

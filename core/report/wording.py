@@ -44,7 +44,7 @@ def verdict(result: Result) -> tuple[bool, str]:
 def ellipse_note(result: Result) -> str:
     return tr(
         "a and b are the semi-axes of the standard ellipse, and θ is the bearing of a from "
-        "north. Multiply them by {factor:.2f} for {percent:g} % confidence.",
+        "north. Multiply a and b by {factor:.2f} for {percent:g} % confidence.",
         factor=result.summary["ellipse_factor"],
         percent=100 * result.summary["confidence"],
     )

@@ -13,10 +13,6 @@ COLOURS = {
     "rejected": "#d01c1c", "observed": "#d01c1c", "model": "#1f6fc4", "contour": "#8a6d3b",
 }  # fmt: skip
 _INK = COLOURS["point"]
-XI_AND_ETA = " || ".join(
-    f"coalesce('\\n{symbol} ' || format_number(\"{field}\", 1) || '″', '')"
-    for symbol, field in (("ξ", "xi"), ("η", "eta"))
-)
 
 
 def status_labels() -> dict[str, str]:
@@ -117,11 +113,18 @@ def _circles() -> str:
     return document("line", rules)
 
 
-def _stations() -> str:
-    text = f'"id" || {XI_AND_ETA}'
-    return document(
-        "marker", [Rule(tr("Astronomic station"), "", _star())], Labels(text, _INK, 8), title='"id"'
+def stations(named: bool = True) -> str:
+    """Without `named`, another layer is taken to give the names."""
+    values = " || ".join(
+        f"coalesce('\\n{symbol} ' || format_number(\"{field}\", 1, 'en') || '″', '')"
+        for symbol, field in (("ξ", "xi"), ("η", "eta"))
     )
+    labels = (
+        Labels(f'"id" || {values}', _INK, 8)
+        if named
+        else Labels(f"trim({values})", _INK, 8, "below")
+    )
+    return document("marker", [Rule(tr("Astronomic station"), "", _star())], labels, title='"id"')
 
 
 def _arrows() -> str:
@@ -182,7 +185,7 @@ def style(name: str) -> str:
         "residuals": _residuals,
         "ellipses": ellipses,
         "relative_ellipses": ellipses,
-        "stations": _stations,
+        "stations": stations,
         "arrows": _arrows,
         "tip_ellipses": _tip_ellipses,
         "offsets": _offsets,

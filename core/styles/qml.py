@@ -7,8 +7,12 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405 - only writes
 
 WHITE = "#ffffff"
-# QGIS's number for each way of placing labels, and their distance.
-_PLACEMENTS = {"point": ("6", "2.4"), "line": ("2", "0.5"), "outside": ("8", "0.3")}
+_PLACEMENTS = {
+    "point": {"placement": "6", "dist": "2.4"},
+    "below": {"placement": "1", "quadOffset": "7", "yOffset": "3.2", "offsetUnits": "MM"},
+    "line": {"placement": "2", "dist": "0.5"},
+    "outside": {"placement": "8", "dist": "0.3"},
+}
 
 
 def _rgba(colour: str, opacity: float = 1.0) -> str:
@@ -125,12 +129,10 @@ def _labelling(settings: Element, labels: Labels) -> None:
         bufferColor=_rgba(WHITE), bufferOpacity="0.9", bufferJoinStyle="128",
     )  # fmt: skip
     SubElement(settings, "text-format", multilineAlign="3")
-    placement, gap = _PLACEMENTS[labels.placement]
     SubElement(
         settings,
         "placement",
-        placement=placement,
-        dist=gap,
+        _PLACEMENTS[labels.placement],
         distUnits="MM",
         placementFlags="10",
         priority="5",

@@ -47,7 +47,7 @@ class Astro(Delivering):
         from ...core import api
 
         read = self.reader(values, context)
-        method = self.parameterAsEnumString(values, "METHOD", context)
+        method = self.parameterAsEnumString(values, "METHOD", context) or None
         ellipsoid = self.parameterAsString(values, "ELLIPSOID", context) or None
 
         def work(progress: Progress) -> Any:

@@ -80,7 +80,7 @@ class Algorithm(QgsProcessingAlgorithm):
         add(
             QgsProcessingParameterMultipleLayers(
                 "INPUT",
-                tr("Files: tables, instrument files, gama-local XML, DNA or a project"),
+                tr("Input files"),
                 Kinds.TypeFile,
                 optional=True,
             )
@@ -94,7 +94,7 @@ class Algorithm(QgsProcessingAlgorithm):
         add(advanced(flag("REDUCE", tr("Average faces and rounds in tables too"))))
 
     def add_angles(self) -> None:
-        self.addParameter(choice("ANGLES", tr("Unit of angles whose header has none"), _ANGLES))
+        self.addParameter(choice("ANGLES", tr("Angles in (header: as each header says)"), _ANGLES))
 
     def angles(self, values: Values, context: QgsProcessingContext) -> str | None:
         chosen = self.parameterAsEnumString(values, "ANGLES", context)

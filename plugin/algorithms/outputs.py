@@ -21,6 +21,11 @@ if TYPE_CHECKING:
     from ...core.report.layers import Layer
     from ...core.result import Result
 
+from pathlib import Path
+
+from qgis.core import QgsApplication
+
+from ...core.errors import InputError
 from .base import Algorithm, Values
 from .parameters import Kinds
 
@@ -68,6 +73,16 @@ class Delivering(Algorithm):
                 QgsProcessingParameterFileDestination(name, title, pattern, None, True, by_default)
             )
 
+    def _sink_files(self, values: Values) -> list[str]:
+        """As a script or the dialog names them. A second layer would replace the first."""
+        given = (values.get(name, "") for name in self._sinks.values())
+        named = (one.sink.staticValue() if hasattr(one, "sink") else one for one in given)
+        files = [name for name in named if isinstance(name, str) and Path(name).suffix]
+        for name in files:
+            if files.count(name) > 1:
+                raise InputError(tr("two outputs have this one name"), name)
+        return files
+
     def deliver(
         self,
         work: Callable[[Progress], tuple[Result, list[Layer]]],
@@ -84,11 +99,7 @@ class Delivering(Algorithm):
         files = {
             name: self.parameterAsFileOutput(values, name, context) for name in ("REPORT", "JSON")
         }
-        targets = [
-            self.parameterAsOutputLayer(values, name, context)
-            for name in self._sinks.values()
-            if isinstance(values.get(name), str)
-        ]
+        targets = self._sink_files(values)
 
         def solve(progress: Progress) -> tuple[Result, list[Layer], str]:
             result, layers = work(progress)
@@ -99,7 +110,8 @@ class Delivering(Algorithm):
             return result, layers, summary_text(result)
 
         result, layers, text = self.compute(solve, feedback)
-        feedback.pushConsoleInfo(text)
+        in_a_dialog = QgsApplication.platform() == "desktop"  # whose log is HTML, and drops spaces
+        feedback.pushConsoleInfo(text.replace("  ", "\u00a0\u00a0") if in_a_dialog else text)
         for warning in result.warnings:
             feedback.pushWarning(warning)
         outputs = {name: path for name, path in files.items() if path}

@@ -14,7 +14,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...core.settings import METHODS
+from ...core.settings import METHODS, titles
 from ...core.text import tr
 
 Kinds = QgsProcessing.SourceType
@@ -60,4 +60,7 @@ def ellipsoid() -> QgsProcessingParameterDefinition:
 
 
 def method() -> QgsProcessingParameterDefinition:
-    return choice("METHOD", tr("Method for star stations"), METHODS)
+    """Left unset, it is as the input has it."""
+    return QgsProcessingParameterEnum(
+        "METHOD", titles()["method"], list(METHODS), False, None, True, True
+    )

@@ -47,6 +47,7 @@ class Report(Algorithm):
     def execute(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
+        from ...core.api import with_settings
         from ..printing.content import compose
         from ..printing.document import Publication
         from ..printing.main_thread import in_main_thread
@@ -55,12 +56,15 @@ class Report(Algorithm):
         path = self.parameterAsFileOutput(values, "OUTPUT", context)
         title = self.parameterAsString(values, "TITLE", context)
         sizes = [self.parameterAsDouble(values, n, context) for n in ("MAGNIFICATION", "SCALE")]
-        method = self.parameterAsEnumString(values, "METHOD", context)
+        method = self.parameterAsEnumString(values, "METHOD", context) or None
         keep = self.parameterAsBoolean(values, "KEEP_LAYOUT", context)
         keep = keep and QgsApplication.platform() != "qgis_process"  # it saves no project
         project = context.project() if keep else None
         report = self.compute(
-            lambda progress: compose(read(), progress, title, sizes[0], sizes[1], method), feedback
+            lambda progress: compose(
+                with_settings(read(), {"method": method}), progress, title, *sizes
+            ),
+            feedback,
         )
         for warning in report.warnings:
             feedback.pushWarning(warning)

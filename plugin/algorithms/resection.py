@@ -65,11 +65,15 @@ class Resection(Delivering):
         from ...core import api
         from ...core.report.layers import adjustment_layers, circle_layer
         from ..layer_io import guess_id_field, known_points, table_of
+        from ..project import is_fixed_in_plan, project_path
 
         source = self.parameterAsSource(values, "POINTS", context)
         names = self.parameterAsString(values, "ID_FIELD", context) or guess_id_field(source)
         heights = self.parameterAsString(values, "HEIGHT_FIELD", context)
-        known = known_points(source, None, names, heights)
+        features, points = None, self.parameterAsVectorLayer(values, "POINTS", context)
+        if points is not None and project_path(points):  # its new points are only approximate
+            features, heights = filter(is_fixed_in_plan, source.getFeatures()), heights or "height"
+        known = known_points(source, features, names, heights)
         layer = self.parameterAsSource(values, "OBSERVATIONS", context)
         file = self.parameterAsFile(values, "INPUT", context)
         readings: list[Any] = [

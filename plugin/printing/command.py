@@ -41,6 +41,8 @@ def print_to(bench: Workbench, pdf: str) -> None:
         messages.inform(bench.iface, tr("Written: {file}", file=pdf))
         layout = QgsProject.instance().layoutManager().layoutByName(publication.layout_name)
         if layout is not None:
-            bench.iface.openLayoutDesigner(layout)
+            view = bench.iface.openLayoutDesigner(layout).view()
+            view.zoomWidth()  # QGIS would fit all pages in, each too small to read
+            view.verticalScrollBar().setValue(view.verticalScrollBar().minimum())
 
     bench.run(tr("Making the report"), work, then)

@@ -24,7 +24,6 @@ from ...core.report.layers import (
 from ...core.report.listing import Listing
 from ...core.report.wording import adjustment_title
 from ...core.result import DeflectionResult, Result, count_rows
-from ...core.settings import METHODS
 from ...core.text import tr
 from ...core.version import version
 from . import listings
@@ -65,13 +64,12 @@ def compose(
     title: str = "",
     magnification: float | None = None,
     arrow_scale: float | None = None,
-    method: str = METHODS[0],
 ) -> Report:
-    found = evaluate(network, method, progress)
+    found = evaluate(network, progress)
     progress(tr("Drawing"))
     report = Report(
         network,
-        title or _usual_title(found, method),
+        title or _usual_title(found),
         version(),
         [network.description, *listings.verdicts(found)],
         found.warnings,
@@ -87,10 +85,12 @@ def compose(
     return report
 
 
-def _usual_title(found: Evaluation, method: str) -> str:
+def _usual_title(found: Evaluation) -> str:
     if found.adjusted:
         return adjustment_title(found.adjusted)
-    return method_titles()[method] if found.stars else tr("Deflections of the vertical")
+    if found.stars:
+        return method_titles()[found.stars.summary["method"]]
+    return tr("Deflections of the vertical")
 
 
 def _maps(found: Evaluation, magnification: float | None, arrow_scale: float | None) -> list[Map]:

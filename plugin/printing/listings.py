@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from ...core.report.wording import (
     verdict,
 )
 from ...core.result import DeflectionResult, Result, count_rows
-from ...core.text import place, tr
+from ...core.text import tr
 
 _ALL = sys.maxsize
 
@@ -49,19 +50,25 @@ def facts(found: Evaluation) -> list[Listing]:
         angles="gon" if result.network.angle_unit == "gon" else tr("degree"),
     )
     program = f"Trigpoint {settings['version']}"
-    of_stars = {"method": found.stars.summary["method"]} if found.stars else {}
     chosen = {key: value for key, value in settings.items() if key not in ("files", "version")}
     return [
-        _pairs(tr("Summary"), [*summary, (tr("Units"), units), (tr("Version"), program)]),
+        _pairs(
+            tr("Summary"),
+            [
+                *summary,
+                (tr("Units"), units),
+                (tr("Version"), program),
+                (tr("Date"), date.today().isoformat()),
+            ],
+        ),
         _pairs(tr("Data sources"), _sources(result.network)),
-        _pairs(tr("Settings"), setting_facts({**chosen, **of_stars}), abreast=2),
+        _pairs(tr("Settings"), setting_facts(chosen), abreast=2),
     ]
 
 
 def _sources(network: Network) -> Facts:
     settings = network.settings
-    files = (name.split("|")[0] or place(name) for name in network.files)
-    sources = [(tr("Input"), name) for name in dict.fromkeys(files)]
+    sources = [(tr("Input"), name) for name in network.sources]
     if settings.geoid:
         sources.append((tr("Geoid grid"), settings.geoid))
     if network.has_sky:
@@ -92,7 +99,8 @@ def _ground_tables(adjusted: Result | None, deflected: DeflectionResult | None) 
         found.append(replace(presentation.point_listing(adjusted, _ALL), note=note))
         found.append(presentation.left_out_listing(adjusted, _ALL))
         note = tr(
-            "σ is the stated standard deviation, v the residual (adjusted minus observed), r the "
+            "Values are reduced to face 1. σ is the stated standard deviation, v the residual "
+            "(adjusted minus observed), r the "
             "redundancy number and w the normalised residual."
         )
         residuals = presentation.observation_listing(adjusted, _ALL, brief=True)

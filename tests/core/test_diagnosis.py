@@ -198,3 +198,29 @@ def test_iterations_that_oscillate_are_named():
         trigpoint.AdjustmentError, match=r"does not converge: the iterations oscillate at N"
     ):
         survey.adjust()
+
+
+def test_a_direction_alone_in_its_set_is_named():
+    survey = Survey({"A": (0, 0), "B": (100, 0), "N": (50, 80)}, fixed=("A", "B"))
+    survey.directions("A", ["B", "N"])
+    survey.distance("A", "N")
+    survey.directions("B", ["N"])
+    (warning,) = (text for text in survey.adjust().warnings if "alone in its set" in text)
+    assert "direction B → N" in warning
+
+
+@pytest.mark.parametrize(
+    ("crs", "east", "north", "far"),
+    [
+        ("EPSG:25832", 680000, 5237000, False),
+        ("EPSG:25832", 900000, 5700000, False),  # eastern Germany in zone 32
+        ("EPSG:25832", 5237000, 680000, True),
+        ("EPSG:31254", 680000, 5237000, True),
+        ("EPSG:3460", 2300000, 4000000, False),  # Fiji, whose area crosses 180°
+    ],
+)
+def test_a_network_far_from_its_crs_is_named(crs, east, north, far):
+    survey = Survey({"A": (east, north, 0), "B": (east + 100, north, 0)}, fixed=("A", "B"))
+    survey.distance("A", "B")
+    warnings = trigpoint.adjust(survey.network(crs=crs)).warnings
+    assert any("far outside the area" in text for text in warnings) == far

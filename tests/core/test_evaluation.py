@@ -6,15 +6,16 @@ import trigpoint
 from sky import Night
 from survey import Survey, by_id, grid
 from trigpoint.core import examples
+from trigpoint.core.api import with_settings
 from trigpoint.core.evaluation import evaluate
 from trigpoint.core.report.detail_sheets import MOST_SHEETS, detail_sheets
 
 PAPER = (168, 184)
 
 
-def evaluated(network, method="least-squares"):
+def evaluated(network, **settings):
     steps = []
-    return evaluate(network, method, steps.append), steps
+    return evaluate(with_settings(network, settings), steps.append), steps
 
 
 def test_a_network_with_stars_is_adjusted_once():
@@ -30,7 +31,7 @@ def test_a_network_with_stars_is_adjusted_once():
 
 
 def test_a_method_that_does_not_suit_leaves_the_adjustment_standing():
-    found, _ = evaluated(trigpoint.read(*examples.files("mountain")), "krassovsky")
+    found, _ = evaluated(trigpoint.read(*examples.files("mountain")), method="krassovsky")
     assert found.stars is None
     assert found.adjusted.summary["global_test"]["passed"]
     assert "No star station is solved on its own" in found.warnings[-1]
@@ -78,3 +79,11 @@ def test_every_point_of_a_corridor_is_on_a_sheet(count):
     sheets = detail_sheets(polar(places), PAPER)
     assert 1 < len(sheets.frames.vertices) <= MOST_SHEETS
     assert sheets.show(np.array(list(places.values()))).all()
+
+
+def test_pointings_that_stand_twice_are_named(file):
+    text = Night(13.2, 47.1).all_round().table()
+    once, twice = file("a.csv", text), file("b.csv", text)
+    for files in ([once], [once, twice]):
+        warnings = trigpoint.astro(trigpoint.read(*files)).warnings
+        assert any("stand twice" in text for text in warnings) == (len(files) == 2)

@@ -117,3 +117,12 @@ def test_a_project_never_replaces_a_file_that_a_setting_names(file):
     with pytest.raises(trigpoint.TrigpointError, match="input"):
         write_project(trigpoint.read(settings), eop)
     assert eop.read_text() == "kept"
+
+
+def test_a_project_keeps_its_accuracies_and_its_method(file, tmp_path):
+    settings = file("s.csv", "setting,value\nangle_accuracy,1arcsec\nmethod,sterneck\n")
+    write_project(trigpoint.read(settings), tmp_path / "a.gpkg")
+    later = file("o.csv", "station,target,direction [gon]\nA,B,1\n")
+    network = trigpoint.read(tmp_path / "a.gpkg", later)
+    assert network.observations.sd == pytest.approx([4.8481368e-6])
+    assert network.settings.method == "sterneck"

@@ -160,13 +160,13 @@ def test_a_name_that_is_taken_is_refused(user):
         press_named(dialog, "Cancel")
 
     user.tool("edit_point")
-    with_dialog(lambda: user.click(user.at("N")), fill)
+    with_dialog(lambda: user.click(user.at("B")), fill)
     assert not user.project.points.isModified()
 
 
 def test_fix_and_free(user):
     def toggle(dialog):
-        press(dialog.fixed["E"])
+        press(dialog.fixed["EN"])
         press(dialog.ok)
 
     user.tool("edit_point")

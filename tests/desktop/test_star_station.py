@@ -68,17 +68,21 @@ def test_a_projects_layers_bring_its_almanac(user, opened, tmp_path):
     values = {
         "POINTS": user.project.points,
         "OBSERVATIONS": user.project.observations,
-        "METHOD": "lunar-longitude",
+        "METHOD": "geocentric-latitude",
         "JSON": str(tmp_path / "a.json"),
     }
     processing.run("trigpoint:astro", values)
-    found = json.loads((tmp_path / "a.json").read_text("utf-8"))["stations"][0]["longitude"]
+    found = json.loads((tmp_path / "a.json").read_text("utf-8"))["stations"][0]["geocentric"][
+        "latitude"
+    ]
     with_it, without = (
-        trigpoint.astro(trigpoint.read(*chosen), method="lunar-longitude").stations[0]["longitude"]
+        trigpoint.astro(trigpoint.read(*chosen), method="geocentric-latitude").stations[0][
+            "geocentric"
+        ]["latitude"]
         for chosen in (files, [path for path in files if path.stem != "almanac"])
     )
-    assert abs(with_it - without) > 1e-4
-    assert found == pytest.approx(with_it, abs=1e-7)
+    assert abs(with_it - without) > 0.01
+    assert found == pytest.approx(with_it, abs=1e-5)
 
 
 @pytest.mark.parametrize("algorithm", ["adjust", "deflections", "astro"])
