@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -43,9 +44,11 @@ def adjust_or_plan(network: Network, progress: Progress) -> Result:
 
 
 def with_deflections(adjusted: Result, progress: Progress) -> Evaluation:
-    found = Evaluation(adjusted)
+    found, network = Evaluation(adjusted), adjusted.network
+    if network.has_sky and not needs_adjusting(network):  # each station is then solved on its own
+        network = at_adjusted_places(adjusted)
     if count_rows(adjusted.tables["stations"]) and not adjusted.summary["planned"]:
-        _deflect(found, adjusted.network, progress)
+        _deflect(found, network, progress)
     return found
 
 
@@ -64,10 +67,11 @@ def without_adjusting(network: Network, progress: Progress) -> Evaluation | None
 
 def evaluate(network: Network, progress: Progress) -> Evaluation:
     """All that the network gives."""
-    found = without_adjusting(network, progress)
+    adjusted = _triangulated(network, progress)
+    found = None if adjusted else without_adjusting(network, progress)
     if found:
         return found
-    adjusted = adjust_or_plan(network, progress)
+    adjusted = adjusted or adjust_or_plan(network, progress)
     found = with_deflections(adjusted, progress)
     if network.has_sky:
         try:
@@ -92,6 +96,17 @@ def star_deflections(stars: AstroResult) -> DeflectionResult | None:
     return analyse(replace(reduced, points=points, settings=settings))
 
 
+def _triangulated(network: Network, progress: Progress) -> Result | None:
+    """Directions in the stars' own sets mostly go to marks, but they may fix new points."""
+    fixed = network.points.fixed[:, 0]
+    if network.has_sky and not needs_adjusting(network) and 2 <= fixed.sum() < len(fixed):
+        with contextlib.suppress(TrigpointError):
+            adjusted = adjust_network(network, progress)
+            if (adjusted.tables["points"]["ellipse_major"] > 0).any():
+                return adjusted
+    return None
+
+
 def _solve_stars(network: Network, progress: Progress) -> AstroResult:
     from .astro.solving import solve_stations  # brings in Skyfield
 
@@ -108,9 +123,13 @@ def _deflect(found: Evaluation, network: Network, progress: Progress) -> None:
 def _has_only_plumb_lines(network: Network) -> bool:
     """Whether there are plumb lines or azimuths at known places, and nothing to adjust."""
     rows = network.observations.in_use()
-    unplaced = np.isnan(network.points.xyz) & [True, True, False]
-    astronomic = (OF_PLUMB_LINE[rows.kind] | (rows.kind == Kind.AZIMUTH)) & ~rows.touches(unplaced)
-    given = len(rows) or np.isfinite(network.points.deflection).any()
+    points = network.points
+    unplaced = np.isnan(points.xyz) & [True, True, False]
+    # Beside fixed points, an azimuth that has a new end is there to fix it.
+    fixing = rows.touches(~points.fixed) & points.fixed[:, 0].any()
+    astronomic = OF_PLUMB_LINE[rows.kind] | ((rows.kind == Kind.AZIMUTH) & ~fixing)
+    astronomic &= np.isfinite(rows.value) & ~rows.touches(unplaced)
+    given = len(rows) or np.isfinite(points.deflection).any()
     return bool(network.on_ellipsoid and given and astronomic.all())
 
 

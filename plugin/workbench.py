@@ -42,6 +42,7 @@ class Workbench:
         self.iface, self.window = iface, iface.mainWindow()
         self._editor: Editor | None = None
         self.job: Job | None = None
+        self._if_displaced = ""
         self.resection: ResectionDialog | None = None
         self.may_zoom = True
         self._to_project = Connections()
@@ -137,8 +138,12 @@ class Workbench:
         work: Callable[[Progress], Any],
         then: Callable[[Any], None],
         otherwise: Callable[[TrigpointError], None] | None = None,
+        if_displaced: str = "",
     ) -> None:
-        """Start background work. Any that is still running is cancelled."""
+        """Start background work. Any that is still running is cancelled, and may say so."""
+        if self.job is not None and self._if_displaced:
+            messages.warn(self.iface, self._if_displaced)
+        self._if_displaced = if_displaced
         self.cancel()
         messages.clear_errors(self.iface)
         self.job = job = Job(title, work)

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs the tests that need QGIS on Debian 13, which has QGIS 3.40, in a chroot.
+# Runs the tests of core and plugin on Debian 13, which has QGIS 3.40, in a chroot.
 #
 # Usage: test_debian13.sh FOLDER [PYTEST OPTION...]
 # The system in FOLDER is made on the first run and kept. Its packages come from $DEBIAN_MIRROR,
@@ -55,10 +55,12 @@ tar -C "$checkout" -c --exclude='./.*' --exclude=./dist --exclude=__pycache__ . 
 
 inside dpkg-query -W qgis python3 python3-pyqt5 python3-numpy python3-scipy python3-pyproj \
     python3-shapely
-# pytest ends with 5 where -k selects nothing; that is a failure only if both folders do.
+# pytest ends with 5 where -k selects nothing; that is a failure only if all folders do.
 inside sh -c '
     cd "$0" && python3 tools/build_zip.py || exit
+    PYTHONPATH=$PWD/build/vendor python3 -m pytest "$@" tests/core
+    status=$?
     python3 -m pytest "$@" tests/processing
-    processing=$?
+    status=$status,$?
     python3 tools/run_qgis.py tests/desktop/run.py "$@"
-    case $processing$? in 00 | 05 | 50) ;; *) exit 1 ;; esac' "${copy#"$root"}/main" "$@"
+    case $status,$? in 5,5,5 | *[!05,]* | *[05][05]*) exit 1 ;; esac' "${copy#"$root"}/main" "$@"

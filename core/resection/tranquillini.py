@@ -100,8 +100,9 @@ def tranquillini(
         Ray(1, 4, phase(unobserved), abs(unobserved), abs(by_p3)),
         Ray(2, 4, to_second + delta, from_p3, abs(p2 + unobserved - p3)),
     ]
-    for ray in rays:  # a circle of infinite radius leaves only one way
-        ray.length = ray.check if math.isnan(ray.length) else ray.length
+    for ray in rays:  # a circle of infinite radius gives no length, so the coordinates must
+        between = abs(points[ray.end] - points[ray.start])
+        ray.length, ray.check = (between if math.isnan(v) else v for v in (ray.length, ray.check))
         ray.bearing %= math.tau
     closure = max(abs(points[r.start] + rect(r.length, r.bearing) - points[r.end]) for r in rays)
     radii = (abs(d1) / 2, abs(d2) / 2, abs(d3) / 2)

@@ -45,4 +45,5 @@ def print_to(bench: Workbench, pdf: str) -> None:
             view.zoomWidth()  # QGIS would fit all pages in, each too small to read
             view.verticalScrollBar().setValue(view.verticalScrollBar().minimum())
 
-    bench.run(tr("Making the report"), work, then)
+    displaced = tr("The report was stopped, because other work began.")
+    bench.run(tr("Making the report"), work, then, if_displaced=displaced)

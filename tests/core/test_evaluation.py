@@ -1,6 +1,7 @@
 """What the dock and the print report compute, and how the report divides a crowded network."""
 
 import numpy as np
+import pyproj
 import pytest
 import trigpoint
 from sky import Night
@@ -8,6 +9,7 @@ from survey import Survey, by_id, grid
 from trigpoint.core import examples
 from trigpoint.core.api import with_settings
 from trigpoint.core.evaluation import evaluate
+from trigpoint.core.kinds import Kind
 from trigpoint.core.report.detail_sheets import MOST_SHEETS, detail_sheets
 
 PAPER = (168, 184)
@@ -87,3 +89,30 @@ def test_pointings_that_stand_twice_are_named(file):
     for files in ([once], [once, twice]):
         warnings = trigpoint.astro(trigpoint.read(*files)).warnings
         assert any("stand twice" in text for text in warnings) == (len(files) == 2)
+
+
+def test_an_intersection_by_azimuths_is_adjusted(file):
+    points = (
+        "id,latitude,longitude,height,fixed\nA,47,11,0,ENH\nB,47,11.02,0,ENH\nN,47.011,11.011,0,H"
+    )
+    there = (pyproj.Geod(ellps="WGS84").inv(at, 47, 11.01, 47.01)[0] % 360 for at in (11, 11.02))
+    sights = "station,target,azimuth [deg]\nA,N,{}\nB,N,{}\n".format(*there)
+    found, _ = evaluated(
+        trigpoint.read(file("p.csv", points), file("o.csv", sights), crs="EPSG:4326")
+    )
+    assert by_id(found.adjusted.points)["N"]["latitude"] == pytest.approx(47.01, abs=1e-8)
+
+
+def test_directions_in_the_stars_sets_alone_fix_their_stations():
+    network = trigpoint.read(*examples.files("mountain"))
+    truth = by_id(trigpoint.deflections(network).stations)
+    rows, points = network.observations, network.points
+    rows.enabled[np.isin(rows.kind, (Kind.ZENITH, Kind.SLOPE_DISTANCE))] = False
+    points.xyz[~points.fixed[:, 0]] = points.xyz[~points.fixed[:, 0]] + (0, 150, 0)  # 5″ in ξ
+    points.xyz[:, 2] = np.nan_to_num(points.xyz[:, 2], nan=2400)
+    found, _ = evaluated(network)
+    assert set(found.adjusted.undetermined) == {"Saddle", "Hut", "Horn"}  # free along their rays
+    assert any("At Horn, the position is not fixed" in text for text in found.warnings)
+    for name in ("Ridge", "Lake"):
+        xi = by_id(found.deflected.stations)[name]["xi"]
+        assert xi == pytest.approx(truth[name]["xi"], abs=0.1)

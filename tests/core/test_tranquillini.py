@@ -3,7 +3,7 @@ import math
 
 import pytest
 import trigpoint
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from survey import by_id
 from trigpoint.core import examples
@@ -78,6 +78,7 @@ places = st.builds(complex, st.integers(-2000, 2000), st.integers(-2000, 2000))
 
 @settings(max_examples=400)
 @given(st.lists(places, min_size=5, max_size=5, unique=True))
+@example([1j, 19j, 1 + 0j, -1 + 38j, 0j])  # the first station in line with P2 and P3
 def test_every_quadrant_and_either_side(points):
     p1, p2, p3, first, second = points
     alpha, beta, gamma, delta = angles = angles_of(*points)

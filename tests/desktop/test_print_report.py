@@ -227,3 +227,9 @@ def test_it_names_the_sky_data_that_were_used(report, file):
     rows = (f"2025 8 1 0 {day}.00 0.1 0.2 0.07".ljust(58) + "0" for day in range(60890, 60910))
     front = report(*example("mountain"), EOP=str(file("mine.c04", "\n".join(rows))))[0][0]
     assert re.search(r"Sky Hipparcos-2, JPL DE421,\s+\S+mine.c04", front)
+
+
+def test_adjusting_stops_a_report_and_says_so(user, field, tmp_path):
+    print_to(user.bench, str(tmp_path / "r.pdf"))
+    user.adjust()
+    assert "report was stopped" in user.said()
