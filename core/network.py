@@ -167,8 +167,13 @@ class Network:
     def check_measured(self) -> None:
         missing = self.observations.enabled & np.isnan(self.observations.value)
         if missing.any():
-            cause = tr("the observation has no value; 'trigpoint plan' works without values")
-            raise InputError(cause, *self.origin(int(missing.argmax())))
+            row = int(missing.argmax())
+            cause = tr(
+                "the observation {ends} has no value; give one or switch it off ('trigpoint plan' "
+                "works without values)",
+                ends=self.ends_text(row),
+            )
+            raise InputError(cause, *self.origin(row))
 
     def keep(self, rows: Array) -> Network:
         """The same points with only the observations at the given indices."""
@@ -188,6 +193,11 @@ class Network:
         ]
         names[SKY[rows.kind]] = self.pointings.name[rows.pointing[SKY[rows.kind]]]
         return names
+
+    def ends_text(self, row: int) -> str:
+        one = self.observations.take(np.array([row]))
+        ends = self.points.ids[one.station[0]], self.target_names(one)[0]
+        return " → ".join(filter(None, ends))
 
     def describe(self, row: int) -> str:
         """Name an observation so that the user can find it."""

@@ -10,3 +10,13 @@ Progress = Callable[[str], None]
 
 def silent(_step: str) -> None:
     """Report to nobody."""
+
+
+class Counted(str):
+    """The description of a step that knows what share of its kind is done."""
+
+    share = 0.0
+
+    def at(self, share: float) -> Counted:
+        self.share = share
+        return self

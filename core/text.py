@@ -114,3 +114,8 @@ def place(file: str, line: int | None = None) -> str:
         else tr("{file}, line {line}")
     )
     return template.format(file=file.lstrip("|"), line=line)
+
+
+def is_layer(name: str) -> bool:
+    """Whether a table of this name comes from a project or a map."""
+    return ".gpkg|" in name.lower() or name.startswith("|")

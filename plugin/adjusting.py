@@ -149,16 +149,15 @@ class Adjusting:
     def _show(self, outcome: _Outcome) -> None:
         bench, first = self._bench, self.result is None
         self.result, self.stale = outcome.result, False
-        bench.results.show(
-            outcome.result, outcome.drawn, bench.project.group(), bench.project.points
-        )
+        bench.results.show(outcome.result, outcome.drawn, bench.project.points)
         self._dock.show_result(outcome.content, outcome.magnification)
         if outcome.revision != self._revision:
             self.edited()
         placed = bench.results.layer(outcome.drawn[0].layer.name) if outcome.drawn else None
         if first and bench.may_zoom and placed is not None:
             map_view.turn_north_up(bench.iface, outcome.result.network, placed)
-            map_view.zoom_to(bench.iface.mapCanvas(), placed, bench.results.layer("arrows"))
+            beyond = map(bench.results.layer, ("arrows", "tip_ellipses"))
+            map_view.zoom_to(bench.iface.mapCanvas(), placed, *beyond)
 
     def _rescale(self, factor: float) -> None:
         bench, self.magnification = self._bench, factor
@@ -168,7 +167,7 @@ class Adjusting:
             if "magnification" in layer.shapes.columns
         ]
         drawn = [Drawn.of(layer, self._shown) for layer in ellipses]
-        bench.results.show(self._shown, drawn, bench.project.group(), bench.project.points)
+        bench.results.show(self._shown, drawn, bench.project.points)
         if self.stale:
             bench.results.fade()
 

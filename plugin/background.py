@@ -10,7 +10,7 @@ from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
 from qgis.PyQt.QtCore import pyqtSignal
 
 from ..core.errors import TrigpointError
-from ..core.progress import Progress
+from ..core.progress import Counted, Progress
 from ..core.text import tr
 
 Value = TypeVar("Value")
@@ -80,8 +80,9 @@ class Job(QgsTask):
         QgsApplication.taskManager().addTask(self)
 
     def _report(self, step: str) -> None:
-        self._steps += 1  # how many there will be is not known, so the bar only nears its end
-        self.setProgress(100 * (1 - 0.8**self._steps))
+        self._steps += 1  # where it is not known how many there will be, the bar only nears 90 %
+        share = step.share if isinstance(step, Counted) else 0.9 * (1 - 0.8**self._steps)
+        self.setProgress(100 * share)
         self.stepped.emit(step)
 
     def run(self) -> bool:

@@ -14,7 +14,7 @@ from ..core.network import Network
 from ..core.text import listing, tr
 from .history import Connections, History
 from .layer_io import geometry_of, plain
-from .project import ENDS, Project, Row, among, row_of, unused_names
+from .project import ENDS, Project, Row, among, row_of
 from .sheet import ANGLE_COLUMNS
 
 # Given point ids and how many observations they have: delete those too? None means cancel.
@@ -128,8 +128,10 @@ class Editor:
     ) -> None:
         """Add observations whose sets share no orientation with those that a station has."""
         present = self.project.observations_of({row["station"] for row in rows}, ["station"])
-        free = unused_names("{}", {plain(feature["set"]) for feature in present})
-        labels = dict(zip(dict.fromkeys(row["set"] for row in rows if row["set"]), free))
+        taken = {str(plain(feature["set"])) for feature in present}
+        last = max((int(label) for label in taken if label.isdecimal()), default=0)
+        sets = dict.fromkeys(row["set"] for row in rows if row["set"])
+        labels = {label: str(number) for number, label in enumerate(sets, last + 1)}
         added = [(None, {**row, "set": labels.get(row["set"])}) for row in rows]
         self.put_observations(text, added, points=points)
 
@@ -139,8 +141,8 @@ class Editor:
         text = tr("Switch observation on") if enabled else tr("Switch observation off")
         self.put_observations(text, [(fid, {"enabled": enabled}) for fid in fids])
 
-    def merge_points(self, name: str, into: str) -> None:
-        """Hand a point's observations to another, and delete it."""
+    def merge_points(self, name: str, into: str, keep_own: bool = False) -> None:
+        """Give a point another's name. That one's coordinates stay, or else its own."""
         observations = self.project.observations_of([name])
         if any(into in (feature[end] for end in ENDS) for feature in observations):
             raise TrigpointError(
@@ -150,8 +152,11 @@ class Editor:
             for feature in observations:
                 ends = {end: into for end in ENDS if feature[end] == name}
                 self._put(self.project.observations, feature.id(), ends)
-            self._delete_named([name])
-            self._redraw_rerouted()
+            point = self.project.point(name)
+            self._delete_named([into if keep_own else name])
+            if keep_own and point is not None:
+                self._put(self.project.points, point.id(), {"id": into})
+            self._redraw(self.project.observations_of([into]))
 
     def _delete_named(self, names: Iterable[str]) -> None:
         points = self.project.points

@@ -41,6 +41,8 @@ class _Legend(QWidget):
         return size, size / metres
 
     def paintEvent(self, _event: QPaintEvent) -> None:
+        if not self.isEnabled():
+            return
         size, pixels = self.sample()
         painter = QPainter(self)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

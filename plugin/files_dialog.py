@@ -11,7 +11,6 @@ from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QPlainTextEdi
 from ..core.axes import NAMES as AXES
 from ..core.errors import TrigpointError
 from ..core.formats import options as reading
-from ..core.network import Network
 from ..core.progress import Progress
 from ..core.report.overview import overview_text
 from ..core.text import tr
@@ -73,7 +72,7 @@ class FilesForm(Form):
             **{name: line.text().strip() or None for name, line in self.typed.items()},
         }
 
-    def previewed(self) -> Callable[[], Network]:
+    def previewed(self) -> Callable[[], Addition]:
         raise NotImplementedError
 
     def show_preview(self) -> None:
@@ -83,8 +82,8 @@ class FilesForm(Form):
             return
 
         def describe(_: Progress) -> str:
-            network = read()
-            return "\n".join([overview_text(network), *network.warnings])
+            added = read()
+            return "\n".join([*added.network.warnings, overview_text(added.network, added.changed)])
 
         self._job = Job(tr("Reading"), describe)
         self._job.succeeded.connect(self._show_outcome)
@@ -108,12 +107,8 @@ class AddFilesDialog(FilesForm):
         self.fields.addRow(tr("Angles in"), self.angles)
         self.fields.addRow(tr("x and y point"), self.axes)
 
-    def _reader(self) -> Callable[[], Addition]:
+    def previewed(self) -> Callable[[], Addition]:
         return addition_reader(self._project, self.chosen_files(), **self.file_options())
 
-    def previewed(self) -> Callable[[], Network]:
-        read = self._reader()
-        return lambda: read().network
-
     def apply(self) -> None:
-        self.read = self._reader()
+        self.read = self.previewed()

@@ -23,6 +23,8 @@ def turn_north_up(iface: QgisInterface, network: Network, layer: QgsVectorLayer)
     chart, project = network.chart, QgsProject.instance()
     if chart is None and not any(other.crs().isValid() for other in project.mapLayers().values()):
         project.setCrs(QgsCoordinateReferenceSystem())  # else metres would be scaled as degrees
+    if chart and not project.crs().isValid():
+        project.setCrs(layer.crs())
     if chart is None or chart.is_north_up or project.crs() != layer.crs():
         return
     middle = layer.extent().center()
@@ -31,12 +33,11 @@ def turn_north_up(iface: QgisInterface, network: Network, layer: QgsVectorLayer)
         project.setCrs(QgsCoordinateReferenceSystem.fromWkt(wkt))
 
 
-def zoom_to(
-    canvas: QgsMapCanvas, layer: QgsVectorLayer, also: QgsVectorLayer | None = None
-) -> None:
+def zoom_to(canvas: QgsMapCanvas, layer: QgsVectorLayer, *also: QgsVectorLayer | None) -> None:
     extent = layer.extent()
-    if also is not None and also.featureCount():
-        extent.combineExtentWith(also.extent())
+    for other in also:
+        if other is not None and other.featureCount():
+            extent.combineExtentWith(other.extent())
     if not extent.isNull() and extent.isFinite() and max(extent.width(), extent.height()) > 0:
         extent = canvas.mapSettings().layerExtentToOutputExtent(layer, extent)
         canvas.setExtent(extent.buffered(0.12 * max(extent.width(), extent.height())))

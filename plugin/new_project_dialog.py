@@ -23,6 +23,7 @@ from ..core.network import Network
 from ..core.settings import titles
 from ..core.text import tr
 from . import messages
+from .adding import Addition
 from .files_dialog import FilesForm
 from .form import choice_box
 from .layer_io import crs_definition, guess_id_field, known_points, table_of
@@ -113,9 +114,10 @@ class NewProjectDialog(FilesForm):
         self._arrange()
         self._offer_fields()
 
-    def previewed(self) -> Callable[[], Network]:
+    def previewed(self) -> Callable[[], Addition]:
         self.chosen_files()
-        return self._reader()
+        read = self._reader()
+        return lambda: Addition.of_all(read())
 
     def _arrange(self) -> None:
         for _, widget, sources in self._rows:
@@ -144,6 +146,10 @@ class NewProjectDialog(FilesForm):
     def apply(self) -> None:
         self.read = self._reader()
         self.path = chosen_project_file(self, self.file)
+
+    @property
+    def supersedes(self) -> bool:
+        return bool(self.source.currentData() == "project")
 
     @property
     def with_report(self) -> bool:

@@ -69,18 +69,19 @@ class PointDialog(Form):
     def _offer(self, adjusted: Place) -> None:
         texts = self._position_texts(adjusted.position)[1]
 
-        def take() -> None:
-            for edit, text in zip(self.position, texts):
-                edit.setText(text)
-            if adjusted.height is not None and not (
-                self.fixed["H"].isChecked() or self._row["height_type"]
-            ):
-                self.height.setText(f"{adjusted.height:.4f}")
-                self.height.setModified(True)
+        edits = [*self.position]
+        held = self.fixed["H"].isChecked() or self._row["height_type"]
+        if adjusted.height is not None and not held:
+            edits, texts = [*edits, self.height], [*texts, f"{adjusted.height:.4f}"]
 
-        note = tr(
-            "The coordinates above are only approximate. Adjusted: {where}", where=", ".join(texts)
-        )
+        def take() -> None:
+            for edit, text in zip(edits, texts):
+                edit.setText(text)
+                edit.setModified(True)
+
+        note = tr("Adjusted: {where}", where=", ".join(texts))
+        if any(self._shown):
+            note = f"{tr('The coordinates above are only approximate.')} {note}"
         self.take = QPushButton(tr("Take the adjusted ones"))
         self.take.setAutoDefault(False)
         self.take.clicked.connect(take)
@@ -117,15 +118,17 @@ class PointDialog(Form):
         )
 
     def _merged(self) -> bool:
-        """Renaming a new point to another's name may mean that they are one."""
-        old, new = self._row["id"], self.name.text().strip()
-        mergeable = old and "fid" in self._row and not self._row["fixed"] and new != old
-        if not mergeable or self._editor.project.point(new) is None:
+        """Renaming a point to another's name may mean that they are one, unless both are fixed."""
+        old, new, is_fixed = self._row["id"], self.name.text().strip(), self._row.get("fixed")
+        other = self._editor.project.point(new)
+        if not (old and "fid" in self._row) or new == old or other is None:
+            return False
+        if is_fixed and row_of(other)["fixed"]:
             return False
         question = tr("There is a point {b} already. Is {a} the same point?", a=old, b=new)
         if ask(self, question, [tr("Merge them")]) is None:
             return False
-        self._editor.merge_points(old, new)
+        self._editor.merge_points(old, new, keep_own=bool(is_fixed))
         return True
 
     def apply(self) -> None:

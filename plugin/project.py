@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -17,6 +18,7 @@ from qgis.core import (
     QgsMapLayer,
     QgsPointXY,
     QgsProject,
+    QgsProviderConnectionException,
     QgsProviderRegistry,
     QgsRuleBasedRenderer,
     QgsVectorLayer,
@@ -124,6 +126,7 @@ class Project:
                 raise InputError(
                     tr("the project has lost its table '{name}'", name=layer.name()), path
                 )
+        self._almanac = _table(self.path, "almanac")  # which a project may lack
         self.blank = self._blank()
         for layer in layers[:2]:
             layer.setCrs(self.crs)
@@ -149,6 +152,17 @@ class Project:
                 group.addLayer(layer)
         return group
 
+    def hide(self) -> None:
+        for layer in (self.points, self.observations):
+            self.group().findLayer(layer.id()).setItemVisibilityChecked(False)
+
+    def flush(self) -> None:
+        """QGIS saves into a journal beside the file. After this the file alone is the project."""
+        ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
+        # If the file is busy nothing is lost: the journal is taken in when QGIS closes it.
+        with contextlib.suppress(QgsProviderConnectionException):
+            ogr.createConnection(self.path, {}).executeSql("PRAGMA wal_checkpoint(FULL)")
+
     def settings_table(self) -> Table:
         return project_tables(self.path, {"settings": _rows(self._settings)})[0]
 
@@ -159,9 +173,8 @@ class Project:
                 raise InputError(
                     tr("the layer is filtered; clear the filter to adjust"), layer.name()
                 )
-        almanac = _table(self.path, "almanac")
         rows = {
-            "almanac": _rows(almanac) if almanac.isValid() else [],
+            "almanac": _rows(self._almanac) if self._almanac.isValid() else [],
             "settings": _rows(self._settings),
             "points": _rows(self.points, located=True),
             "observations": _rows(self.observations),
@@ -189,15 +202,15 @@ class Project:
         if not layer.commitChanges():
             layer.rollBack()
             raise InputError(tr("the settings cannot be saved"), self.path)
+        self.flush()
         self.blank = self._blank()
 
     def point(self, name: str) -> QgsFeature | None:
         return next(self.points.getFeatures(among(["id"], [name])), None)
 
     def point_ids(self) -> list[str]:
-        return sorted(
-            filter(None, map(plain, self.points.uniqueValues(self.points.fields().indexOf("id"))))
-        )
+        """From the features: a layer's `uniqueValues` still has what unsaved edits took away."""
+        return sorted({plain(point["id"]) for point in self.points.getFeatures()} - {None, ""})
 
     def observations_of(
         self, names: Iterable[str], columns: Iterable[str] = ENDS

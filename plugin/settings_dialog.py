@@ -7,7 +7,7 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QWidget
 
 from ..core.formats import options
-from ..core.report.astro_report import method_titles
+from ..core.report.wording import method_titles
 from ..core.settings import CHOICES, FLAGS, NAMES, Settings, titles
 from ..core.text import tr
 from .form import Form, choice_box

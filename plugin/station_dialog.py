@@ -162,7 +162,7 @@ class StationDialog(Form):
             return result, [Drawn.of(layer, result) for layer in api.layers_of(result)]
 
         def then(found: tuple[AstroResult, list[Drawn]]) -> None:
-            bench.results.show(*found, bench.project.group(), bench.project.points)
+            bench.results.show(*found, bench.project.points)
             for warning in found[0].warnings[:3]:
                 messages.warn(bench.iface, warning)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 import numpy as np
-from qgis.core import QgsProcessingUtils, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsProcessingUtils, QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
@@ -46,7 +46,7 @@ class Workbench:
         self.resection: ResectionDialog | None = None
         self.may_zoom = True
         self._to_project = Connections()
-        self.results = ResultLayers()
+        self.results = ResultLayers(iface.mapCanvas())
         self.dock = Dock(self.window, iface.mapCanvas())
         self.adjusting = Adjusting(self)
         self.commands = Commands(self)
@@ -60,6 +60,7 @@ class Workbench:
         if job is not None and not sip.isdeleted(job):
             job.waitForFinished()
         self.commands.dispose()
+        self.results.dispose()
         self.iface.removeDockWidget(self.dock)
         self.dock.setParent(None)
         self.dock.deleteLater()
@@ -79,13 +80,14 @@ class Workbench:
 
     def open(self, path: str, zoom: bool = True) -> None:
         project = Project(path)
-        had_results = bool(self.results.all()) and not self.is_open
         self.close()
+        self.results.serve(project.observations)
         messages.clear_errors(self.iface)
         project.group()
         self._editor = Editor(project, self._ask_about_observations)
         history = self._editor.history
         history.changed.connect(self._edited)
+        history.saved.connect(project.flush)
         history.saved.connect(self.adjusting.saved)
         history.saved.connect(self.commands.update)
         history.failed.connect(lambda text: messages.error(self.iface, text))
@@ -105,13 +107,24 @@ class Workbench:
             messages.warn(
                 self.iface, tr("This project is a temporary file, and goes when QGIS closes.")
             )
-        if had_results:  # a saved map comes back with its results' layers, but not their content
+        if (
+            self.results.all()
+        ):  # a saved map comes back with its results' layers, but not their content
             self.adjust()
 
     def adopt(self, layers: list[Any]) -> None:
-        """Take up a project whose layers have come onto the map by other means."""
-        path = next(filter(None, map(project_path, layers)), None)
-        if path and not self.is_open:
+        """Take up a project whose layers have come onto the map by other means.
+
+        Of several, it is the one whose results are there, or else the top one that is shown.
+        """
+        if self.is_open:
+            return
+        nodes = QgsProject.instance().layerTreeRoot().findLayers()
+        order = [node.layerId() for node in sorted(nodes, key=lambda node: not node.isVisible())]
+        order = [*self.results.owners(), *order, *(layer.id() for layer in layers)]
+        ranked = sorted(layers, key=lambda layer: order.index(layer.id()))
+        path = next(filter(None, map(project_path, ranked)), None)
+        if path:
             try:
                 self.open(path, zoom=False)
             except TrigpointError as error:
@@ -222,6 +235,7 @@ class Workbench:
         if not dialog.run():
             return
         path, read, with_report = dialog.path, dialog.read, dialog.with_report
+        supersedes = dialog.supersedes
 
         def work(progress: Progress) -> Any:
             progress(tr("Reading"))
@@ -231,6 +245,8 @@ class Workbench:
             return network
 
         def then(network: Any) -> None:
+            if supersedes and self.is_open:
+                self.project.hide()
             self.open(path)
             for warning in network.warnings[:5]:
                 messages.warn(self.iface, warning)

@@ -18,7 +18,7 @@ from ..kinds import VERTICAL, Kind
 from ..network import Network, Observations, Points
 from ..pointings import Entry, Pointings
 from ..settings import Settings
-from ..text import listing, place, tr
+from ..text import is_layer, listing, place, tr
 from .checks import check_blocks, check_observations
 from .options import Reading
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 NAN = math.nan
 LONGEST_ID = 200
+_NOTABLE_SHIFT = 0.0005  # metres
 _COLUMNS = [column.name for column in fields(Observations)]
 _FLOAT_COLUMNS = ("value", "sd", "instrument_height", "target_height")
 # What a point can be given, and how far two statements of it may differ by rounding.
@@ -48,6 +49,7 @@ class Builder:
         self._aliases: dict[str, str] = {}
         self._file = -1
         self.axes: Axes | None = None
+        self.stored_axes: Axes | None = None  # of a project's geometry, read in another CRS
         self.angle_unit: str | None = None
         self.descriptions: list[str] = []
         self.warnings: list[str] = []
@@ -162,6 +164,28 @@ class Builder:
         if index not in self._stated_at or not math.isnan(values[0]):
             self._stated_at[index] = self.origin
         return index
+
+    def make_way(self, name: str, xyz: Sequence[float], fixed: Sequence[int]) -> None:
+        """A file's fixed coordinates replace a project's approximate ones."""
+        index = self.point(name)
+        if not (fixed and index in self._stated_at):
+            return
+        if is_layer(self.files[self._file]) or not is_layer(self.files[self._stated_at[index][0]]):
+            return
+        known = self._values[index]
+        free = [
+            axis
+            for axis, value in enumerate(xyz)
+            if not math.isnan(value) and 3 * index + axis not in self._marks["fixed"]
+        ]
+        shift = math.hypot(*np.nan_to_num([known[axis] - xyz[axis] for axis in free]))
+        for axis in free:
+            known[axis] = NAN
+        if 2 in free:
+            self.ellipsoidal.discard(index)
+        if shift >= _NOTABLE_SHIFT:
+            moved = tr("point {id} is now fixed, {shift:.3f} m from its approximate place")
+            self.warn(moved.format(id=name, shift=shift))
 
     def mark(self, index: int, role: str, axes: Iterable[int]) -> None:
         """Make coordinates "fixed", part of the "datum", or just "declared"."""

@@ -36,12 +36,13 @@ def read_points(table: Table, builder: Builder) -> None:
         name = row.text("id")
         east, north, height, ellipsoidal = positions.read()
         xi, eta = row.angle("xi", "arcsec"), row.angle("eta", "arcsec")
+        fixed = _letters(row, "fixed")
+        builder.make_way(name, (east, north, height), fixed)
         index = builder.state(name, (east, north, height, xi, eta, row.length("geoid_height")))
         if row.text("height_type").lower() not in ("", "ellipsoidal"):
             raise row.error("height_type", tr("give 'ellipsoidal' or nothing"))
         if ellipsoidal or row.text("height_type"):
             builder.ellipsoidal.add(index)
-        fixed = _letters(row, "fixed")
         builder.mark(index, "declared", range(3))
         builder.mark(index, "fixed", fixed)
         builder.mark(index, "datum", _letters(row, "datum"))
@@ -161,6 +162,9 @@ class _Positions:
             return chart.chart(longitude, latitude)
         if pair[0] == "map_x":
             x, y = cells.number("map_x"), cells.number("map_y")
+            stored = self._builder.stored_axes
+            if chart and stored and not self._crs:
+                return chart.from_units(*stored.to_east_north(x, y))
             return chart.from_map(x, y) if chart else (x, y)
         in_units = chart.unit if chart and not chart.is_geographic else 1.0
         first, second = (

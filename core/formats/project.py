@@ -215,7 +215,7 @@ def read_project(path: str) -> list[Table]:
 def check_version(settings: Iterable[Row], path: str) -> None:
     stated = {row.get("setting"): str(row.get("value")) for row in settings}.get("format_version")
     if stated is None:
-        raise InputError(tr("this GeoPackage is not a Trigpoint project"), path)
+        raise InputError(tr("this file is not a Trigpoint project"), path)
     if stated != str(FORMAT_VERSION):
         cause = tr("the project has format version {n}; update Trigpoint to open it", n=stated)
         raise InputError(cause, path)

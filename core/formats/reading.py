@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..network import Network
 from ..settings import FILES
 from ..settings import NAMES as SETTINGS
-from ..text import listing, tr
+from ..text import is_layer, listing, tr
 from .builder import Builder
 from .dna import dna_crs, read_dna
 from .field.gsi import read_gsi
@@ -28,6 +28,7 @@ from .observation_table import read_correlations, read_observations
 from .options import ACCURACIES, Reading
 from .options import NAMES as OPTIONS
 from .point_table import read_points
+from .repeats import repeat_warning
 from .sky_table import read_almanac
 from .table import Cells, Table
 from .weights import fill_weights
@@ -46,6 +47,8 @@ def read_network(sources: Iterable[Source], **options: Any) -> Network:
             _read_settings(part.table, builder, stated)
     reading = builder.reading.changed(**options)
     _set_crs(builder, given.crs, stated.get("crs"), parts)
+    if "format_version" in stated and given.crs:
+        builder.stored_axes = _map_axes(stated.get("crs"))
     builder.axes = Axes(reading.axes) if reading.axes else None
     if reading.angles:
         builder.angle_unit = "gon" if reading.angles == "gon" else "deg"
@@ -53,11 +56,7 @@ def read_network(sources: Iterable[Source], **options: Any) -> Network:
     log = FieldLog(builder)
     for part in parts:
         # How a project shows angles and axes says nothing about a file that is read beside it.
-        apart = (
-            "format_version" in stated
-            and ".gpkg|" not in part.name.lower()
-            and not part.name.startswith("|")
-        )
+        apart = "format_version" in stated and not is_layer(part.name)
         builder.use(replace(reading, angles=given.angles, axes=given.axes) if apart else reading)
         _read_part(part, builder, log)
     if builder.from_instrument:
@@ -106,6 +105,7 @@ def _finish(builder: Builder, reading: Reading) -> Network:
     fill_weights(
         network, reading, readings, np.isin(network.observations.file, builder.from_instrument)
     )
+    network.warnings += filter(None, [repeat_warning(network)])
     return network
 
 
@@ -153,3 +153,9 @@ def _set_crs(builder: Builder, option: str | None, stated: str | None, parts: li
         raise InputError(
             tr("instrument files need a projected CRS, not {crs}", crs=builder.chart.label)
         )
+
+
+def _map_axes(crs: str | None) -> Axes:
+    from ..geodesy.crs import Chart
+
+    return Chart(crs).map_axes if crs else Axes("en")

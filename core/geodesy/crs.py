@@ -69,7 +69,7 @@ class Chart:
         first = crs.axis_info[0]
         self.unit_name: str = first.unit_name
         self.unit: float = first.unit_conversion_factor  # in metres or radians
-        self.axes, self._map_axes = _axes(crs)
+        self.axes, self.map_axes = _axes(crs)
         if self.is_geographic:
             self.axes = Axes()
         else:
@@ -82,7 +82,7 @@ class Chart:
     @property
     def is_north_up(self) -> bool:
         """Whether a GIS shows this CRS with north up and east to the right."""
-        return self._map_axes.name == "en"
+        return self.map_axes.name == "en"
 
     def degrees_outside(self, longitude: float, latitude: float) -> float:
         """How far a place in radians lies beyond the area that the CRS is meant for."""
@@ -125,10 +125,10 @@ class Chart:
 
     def to_map(self, east: Array, north: Array) -> tuple[Array, Array]:
         """The coordinates as a GIS stores them in a layer of this CRS."""
-        return self._map_axes.from_east_north(*self.to_units(east, north))
+        return self.map_axes.from_east_north(*self.to_units(east, north))
 
     def from_map(self, x: Any, y: Any) -> tuple[Any, Any]:
-        return self.from_units(*self._map_axes.to_east_north(x, y))
+        return self.from_units(*self.map_axes.to_east_north(x, y))
 
     def chart(self, longitude: Any, latitude: Any) -> tuple[Any, Any]:
         """East and north from radians."""

@@ -8,8 +8,8 @@ from ..arrays import Array, wrap
 from ..astro.krassovsky import angle_q
 from ..astro.meridian import MINUTE, exact_correction, koelbl_coefficient
 from ..report import charts
-from ..report.astro_report import method_titles
 from ..report.listing import Listing, angles, fixed
+from ..report.wording import method_titles
 from ..sky.catalogue import body_named, label, stars
 from ..sky.places import Sky, spherical
 from ..text import tr

@@ -11,8 +11,8 @@ from ..formats.options import Reading
 from ..formats.reading import read_network
 from ..formats.table import Table
 from ..report import charts
-from ..report.astro_report import method_titles
 from ..report.listing import Listing, fixed
+from ..report.wording import method_titles
 from ..result import Row
 from ..sky.catalogue import label, stars
 from ..text import tr

@@ -16,20 +16,7 @@ from . import charts, page
 from .listing import Listing, angles, fixed, marks_of, words
 from .presentation import azimuth_listing, orientation_listing, sheet_listing
 from .terminal import listing_lines
-from .wording import setting_facts, verdict
-
-
-def method_titles() -> dict[str, str]:
-    return {
-        "least-squares": tr("Least squares"),
-        "digression": tr("Embacher's greatest digression"),
-        "krassovsky": tr("Krassovsky's azimuth"),
-        "circummeridian": tr("Circummeridian latitude"),
-        "sterneck": tr("Sterneck's pairs"),
-        "lunar-longitude": tr("Longitude from the Moon"),
-        "geocentric-latitude": tr("Geocentric latitude from the Moon"),
-        "spatial-resection": tr("Spatial resection from the Moon"),
-    }
+from .wording import method_titles, setting_facts, verdict
 
 
 def notes(result: Result) -> list[str]:

@@ -53,7 +53,7 @@ class _Window:
 @dataclass
 class DetailSheets:
     frames: Shapes  # numbered in rows from north to south
-    magnification: float  # that suits their ellipses
+    magnification: float = 1.0  # that suits their ellipses
 
     def show(self, positions: Array) -> Array:
         """Which of (n, 2) positions lie on a sheet."""
@@ -83,9 +83,9 @@ def detail_sheets(result: Result, paper_mm: tuple[float, float]) -> DetailSheets
     windows.sort(key=lambda window: (round((top - window.middle[1]) / row), window.middle[0]))
     outlines = [window.middle + _CORNERS * paper / (2 * window.scale) for window in windows]
     numbers = {"sheet": np.arange(1, len(windows) + 1)}
+    sheets = DetailSheets(Shapes(POLYGON, numbers, np.array(outlines) / stretch))
     major = result.tables["points"]["ellipse_major"]
-    typical = np.quantile(major[major > 0], 0.9) if (major > 0).any() else 1.0
-    wanted = _ELLIPSE_MM / scale / typical
-    return DetailSheets(
-        Shapes(POLYGON, numbers, np.array(outlines) / stretch), max(round_number(wanted), 1.0)
-    )
+    major = major[(major > 0) & sheets.show(result.positions[result.index["points"]])]
+    if len(major):
+        sheets.magnification = max(round_number(_ELLIPSE_MM / scale / np.quantile(major, 0.9)), 1.0)
+    return sheets

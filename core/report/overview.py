@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..arrays import Array
 from ..kinds import ANGULAR, Kind, type_name
 from ..network import Network
 from ..text import printable, tr
@@ -14,9 +15,11 @@ from .terminal import listing_lines
 _SAMPLES = 3
 
 
-def overview_text(network: Network) -> str:
+def overview_text(network: Network, told: Array | None = None) -> str:
+    """`told` marks the points to tell of, if not all."""
     points, rows = network.points, network.observations
-    placed = np.isfinite(points.xyz).any(axis=1)
+    told = np.ones(len(points), dtype=bool) if told is None else told
+    placed = np.isfinite(points.xyz).any(axis=1) & told
     lines = [
         tr(
             "CRS: {crs}",
@@ -24,9 +27,9 @@ def overview_text(network: Network) -> str:
         ),
         tr(
             "Points: {count}, of which {fixed} fixed and {placed} with a position",
-            count=len(points),
-            fixed=points.fixed.any(axis=1).sum(),
-            placed=np.isfinite(points.xyz[:, 0]).sum(),
+            count=told.sum(),
+            fixed=points.fixed[told].any(axis=1).sum(),
+            placed=np.isfinite(points.xyz[told, 0]).sum(),
         ),
     ]
     for point in np.flatnonzero(placed)[:_SAMPLES]:
@@ -42,14 +45,13 @@ def overview_text(network: Network) -> str:
             else f"{value:.4f} m"
         )
         shown += " gon" if ANGULAR[kind] and network.angle_unit == "gon" else ""
-        ends = (points.ids[rows.station[first]], network.target_names(rows.take([first]))[0])
         lines.append(
             "  "
             + tr(
                 "{count} × {type}, first {row}: {value}",
                 count=count,
                 type=type_name(Kind(kind).label),
-                row=" → ".join(filter(None, ends)),
+                row=network.ends_text(first),
                 value=shown,
             )
         )

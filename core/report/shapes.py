@@ -63,7 +63,8 @@ def magnification(result: Result) -> float:
     positions = result.positions[result.index["points"]]
     positions = positions[np.isfinite(positions[:, 0])]
     extent = float(np.ptp(positions, axis=0).max())
-    wanted = max(0.2 * np.median(lengths) if len(lengths) else 0.05 * extent, 0.01 * extent, 0.01)
+    least = max(0.01, min(0.04, 0.2 / math.sqrt(len(positions)))) * extent  # to outgrow a symbol
+    wanted = max(0.2 * np.median(lengths) if len(lengths) else 0.05 * extent, least, 0.01)
     return max(round_number(wanted / np.quantile(major, 0.9)), 1.0)
 
 

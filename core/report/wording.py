@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 
 from ..result import Result, count_rows
 from ..settings import ESTIMATE
@@ -59,6 +60,7 @@ def summary_facts(result: Result) -> Facts:
     facts = [
         (tr("CRS"), settings["crs"] or tr("none (local coordinates)")),
         (tr("Model"), model),
+        *([(tr("Geoid grid"), Path(settings["geoid"]).name)] if settings["geoid"] else []),
         (tr("Observations"), str(summary["observations"])),
         (tr("Unknowns"), str(summary["unknowns"])),
         (tr("Datum defect"), str(summary["defect"])),
@@ -115,11 +117,15 @@ def setting_facts(settings: Mapping[str, object]) -> Facts:
         "geocentric_ellipsoid": tr("geocentric_ellipsoid"),
         "normal_curvature": tr("normal_curvature"),
     }  # fmt: skip
+    stated = {"": tr("as each observation states")}
     # The values that are our own words, not the user's.
     worded = {
         "model": {"plane": tr("plane"), "ellipsoid": tr("ellipsoid")},
         "reduce": {"yes": tr("yes"), "no": tr("no"), "instrument files": tr("instrument files")},
-        "centring": {"1mm for instrument files": tr("1mm for instrument files")},
+        "angle_accuracy": stated,
+        "distance_accuracy": stated,
+        "centring": {**stated, "1mm for instrument files": tr("1mm for instrument files")},
+        "method": method_titles(),
         "deflections": {"given": tr("given"), "geoid": tr("geoid"), ESTIMATE: tr("estimate")},
         "refraction": {ESTIMATE: tr("estimate")},
     }
@@ -133,3 +139,16 @@ def setting_facts(settings: Mapping[str, object]) -> Facts:
         return worded.get(name, {}).get(text, text) or "–"
 
     return [(names[name], spelled(name, value)) for name, value in settings.items()]
+
+
+def method_titles() -> dict[str, str]:
+    return {
+        "least-squares": tr("Least squares"),
+        "digression": tr("Embacher's greatest digression"),
+        "krassovsky": tr("Krassovsky's azimuth"),
+        "circummeridian": tr("Circummeridian latitude"),
+        "sterneck": tr("Sterneck's pairs"),
+        "lunar-longitude": tr("Longitude from the Moon"),
+        "geocentric-latitude": tr("Geocentric latitude from the Moon"),
+        "spatial-resection": tr("Spatial resection from the Moon"),
+    }

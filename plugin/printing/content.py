@@ -12,7 +12,6 @@ from ...core.evaluation import Evaluation, evaluate
 from ...core.network import Network
 from ...core.progress import Progress
 from ...core.report import deflection_shapes
-from ...core.report.astro_report import method_titles
 from ...core.report.detail_sheets import detail_sheets
 from ...core.report.layers import (
     Layer,
@@ -22,7 +21,7 @@ from ...core.report.layers import (
     write_layers,
 )
 from ...core.report.listing import Listing
-from ...core.report.wording import adjustment_title
+from ...core.report.wording import adjustment_title, method_titles
 from ...core.result import DeflectionResult, Result, count_rows
 from ...core.text import tr
 from ...core.version import version

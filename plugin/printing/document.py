@@ -22,6 +22,7 @@ from qgis.PyQt.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from ...core.errors import InputError
 from ...core.output import Outputs
+from ...core.progress import Counted
 from ...core.text import tr
 from ..layer_io import crs_of, layer_options
 from .content import Report
@@ -156,7 +157,7 @@ def _export(layout: QgsPrintLayout, draft: Path, name: str) -> Steps:
     painter, exporter = QPainter(writer), QgsLayoutExporter(layout)
     try:
         for page in range(count):
-            yield tr("Page {page} of {count}", page=page + 1, count=count)
+            yield Counted(tr("Page {page} of {count}", page=page + 1, count=count)).at(page / count)
             if not painter.isActive() or (page and not writer.newPage()):
                 raise InputError(tr("QGIS could not export the layout"), name)
             exporter.renderPage(painter, page)

@@ -8,6 +8,7 @@ import math
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsExpression,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutItemMapGrid,
@@ -36,6 +37,7 @@ _CLEAR = 13.0  # between the outermost feature and the frame, for its label
 _LEGEND_HEIGHT = 46.0
 _CROWD = 60  # points; with more, symbols are made smaller, and labels give only the name
 _ON_DETAILS = 0.55  # the least share of their size that symbols have on a detail sheet
+_FEW_SHEETS = 6
 _LABEL_SHARE = 0.8  # of the size that names have on the screen
 _ARROW = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40" width="40" height="40">'
@@ -79,6 +81,9 @@ def style_for_paper(source: Layer, layer: QgsVectorLayer) -> None:
         labels = layer.labeling().settings()
         labels.displayAll = True
         labels.priority = 10
+        if layer.featureCount() <= _FEW_SHEETS:  # a bare number beside a small frame names a point
+            labels.fieldName = f"concat({QgsExpression.quotedString(tr('Sheet'))}, ' ', sheet)"
+            labels.isExpression, labels.dist = True, 2.5
         layer.labeling().setSettings(labels)
 
 

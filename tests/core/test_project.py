@@ -126,3 +126,25 @@ def test_a_project_keeps_its_accuracies_and_its_method(file, tmp_path):
     network = trigpoint.read(tmp_path / "a.gpkg", later)
     assert network.observations.sd == pytest.approx([4.8481368e-6])
     assert network.settings.method == "sterneck"
+
+
+def test_a_project_keeps_its_east_and_north_in_a_crs_with_other_axes(file, tmp_path):
+    points = file("p.csv", "id,x,y,fixed\nA,1045000,742000,EN")
+    for number, (stored, taken) in enumerate([(None, 5513), (5514, 5513), (5513, 5514)]):
+        path = tmp_path / f"{number}.gpkg"
+        write_project(trigpoint.read(points, axes="sw", crs=stored and f"EPSG:{stored}"), path)
+        network = trigpoint.read(path, crs=f"EPSG:{taken}")
+        assert list(network.points.xyz[0, :2]) == [-742000, -1045000]
+
+
+def test_control_replaces_a_projects_approximate_coordinates_and_no_others(file, tmp_path):
+    stored = "id,east,north,height,fixed,height_type\nA,0,0,5,ENH,\nN,10,20,50,,ellipsoidal"
+    write_project(trigpoint.read(file("p.csv", stored)), path := tmp_path / "a.gpkg")
+    header = "id,east,north,height,fixed\n"
+    network = trigpoint.read(path, file("c.csv", header + "N,10.3,20.4,50,EN"))
+    assert list(network.points.xyz[1]) == [10.3, 20.4, 50]
+    assert not network.points.ellipsoidal.any()
+    assert "0.500 m from its approximate place" in network.warnings[0]
+    for row in ("A,0.1,0,5,ENH", "N,10.3,20.4,50,"):
+        with pytest.raises(trigpoint.InputError, match="repeated with different coordinates"):
+            trigpoint.read(path, file("c.csv", header + row))

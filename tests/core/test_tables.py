@@ -170,3 +170,19 @@ def test_a_point_may_be_repeated_if_it_agrees(file):
         file("b.csv", "id,east,north,height,fixed\nA,1,2,3,H"),
     )
     assert (network.points.xyz.tolist(), network.points.fixed.all()) == ([[1, 2, 3]], True)
+
+
+def test_observations_that_are_given_twice_are_named(file):
+    def warnings(*tables):
+        texts = ("station,target,distance\n" + "".join(rows) for rows in tables)
+        network = trigpoint.read(*(file(f"{n}.csv", text) for n, text in enumerate(texts)))
+        return " ".join(w for w in network.warnings if "repeat" in w)
+
+    sights = [f"A,P{n},{100 + n}.123\n" for n in range(20)]
+    assert "3 observations from" in warnings(sights[:3], sights[:3])
+    cumulative = warnings(sights[:9], sights)
+    assert "9 observations from" in cumulative
+    assert "1.csv, line 2 on repeat" in cumulative
+    assert "8 observations from" in warnings(sights + sights[5:13])
+    assert not warnings(sights[:5], sights)
+    assert not warnings(sights[:1] * 20)

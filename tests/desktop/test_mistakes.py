@@ -2,11 +2,14 @@
 
 import json
 import math
+import shutil
 
 import processing
 import pytest
+import trigpoint
 from driver import (
     choose,
+    clear_everything,
     new_project,
     paste,
     pause,
@@ -186,6 +189,69 @@ def test_a_forgotten_crs_is_named_and_can_be_put_right(user, opened, file, tmp_p
     new_project(user, tmp_path / "b.gpkg", "project", lambda dialog: dialog.crs.setCrs(utm))
     wait(lambda: user.project.name == "b" and user.result)
     assert user.result.summary["variance_factor"] < 1
+    assert user.canvas.mapSettings().destinationCrs() == utm
+    assert not [layer for layer in user.canvas.layers() if "job.gpkg" in layer.source()]
+
+
+@pytest.mark.parametrize("last", ["job", "other"])
+def test_a_saved_map_with_two_projects_opens_the_one_that_was_open(user, field, tmp_path, last):
+    shutil.copy(field, tmp_path / "other.gpkg")
+    for name in ("other", last):
+        user.bench.open(str(tmp_path / f"{name}.gpkg"))
+    user.adjust()
+    assert QgsProject.instance().write(str(tmp_path / "map.qgz"))
+    clear_everything()
+    iface.addProject(str(tmp_path / "map.qgz"))
+    wait(lambda: user.bench.is_open and user.result)
+    assert user.project.name == last
+    group = QgsProject.instance().layerTreeRoot().findGroup(last)
+    assert all(group.findLayer(layer.id()) for layer in user.bench.results.all().values())
+
+
+def test_a_copy_of_a_saved_project_is_whole_while_qgis_has_it_open(user, field, tmp_path):
+    in_the_field_book(user, "A", add_row(target="C", distance="1077.033"))
+    user.tool("save")
+    user.settle()
+    assert len(trigpoint.read(shutil.copy(field, tmp_path / "copy.gpkg")).observations) == 11
+
+
+def test_a_job_that_is_downloaded_again_adds_only_what_is_new(user, field, file):
+    def set_up(label, count):
+        rows = (f"B,Q{label}{n},{label},{10 * n + 10},{200 + n}\n" for n in range(count))
+        return f"B,A,{label},0,\n" + "".join(rows)
+
+    header = "station,target,set,direction [gon],distance\n"
+    add_files(user, file("day1.csv", header + set_up(1, 4)))
+    add_files(user, file("day2.csv", header + set_up(1, 4) + set_up(2, 1)))
+    assert user.project.observations.featureCount() == 10 + 9 + 3
+    assert "They are left out" in user.said()
+    assert [f["set"] for f in user.project.observations_of(["Q20"])] == ["2", None]
+
+
+def test_added_control_replaces_approximate_coordinates(user, field, file):
+    def fill(dialog):
+        dialog.files.setFilePath(str(file("c.csv", "id,east,north,fixed\nN,500500,5200400,EN")))
+        wait(lambda: "N: E 500500.000" in dialog.preview.toPlainText())
+        assert "Points: 1," in dialog.preview.toPlainText()
+        press(dialog.ok)
+
+    with_dialog(lambda: user.tool("add_files"), fill)
+    user.settle()
+    point = user.project.point("N")
+    assert (point["fixed"], tuple(point.geometry().asPoint())) == ("EN", TRUE["N"])
+    assert "28.284 m from its approximate place" in user.said()
+
+
+def test_a_fixed_point_that_is_merged_into_a_new_one_stays_fixed(user, field):
+    def rename(dialog):
+        type_into(dialog.name, "c")
+        with_dialog(lambda: press(dialog.ok), lambda box: press_named(box, "Merge them"))
+
+    in_the_field_book(user, "A", add_row(target="c", distance="1077.033"))
+    with_dialog(lambda: user.bench.edit_point("C"), rename)
+    assert user.project.point_ids() == ["A", "B", "N", "c"]
+    assert user.project.point("c")["fixed"] == "EN"
+    assert [f.hasGeometry() for f in user.project.observations_of(["c"])] == [True] * 4
 
 
 @pytest.mark.parametrize(

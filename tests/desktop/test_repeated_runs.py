@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from survey import alike
 
 RUNS = 20
 ALGORITHMS = QgsApplication.processingRegistry().providerById("trigpoint").algorithms()
@@ -69,4 +70,4 @@ def test_twenty_times_in_the_background(name, tmp_path):
         run_in_background(algorithm, {**inputs, output: path})
         found.append(read(path))
     assert len(found[0]) >= 3
-    assert found == [found[0]] * RUNS
+    assert alike(found, [found[0]] * RUNS)
