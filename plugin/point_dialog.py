@@ -71,7 +71,7 @@ class PointDialog(Form):
 
         edits = [*self.position]
         held = self.fixed["H"].isChecked() or self._row["height_type"]
-        if adjusted.height is not None and not held:
+        if adjusted.height not in (None, self._row["height"]) and not held:
             edits, texts = [*edits, self.height], [*texts, f"{adjusted.height:.4f}"]
 
         def take() -> None:

@@ -17,7 +17,7 @@ _ROOM_MM = 4.0  # a point with two others nearer than this has no room for its n
 _TOLERATED = 5  # crowded points, or a tenth of a sheet's if that is more
 _MOST_POINTS = 250
 _MARGIN = 0.86  # the share of a sheet's width that its points may take
-_ELLIPSE_MM = 4.0
+_ELLIPSE_MM = (4.0, 10.0)  # the semi-axis to aim at, on a crowded and on an empty sheet
 _LARGEST_SCALE = 100.0  # millimetres of paper for a metre, or 1:10
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
 
@@ -87,5 +87,7 @@ def detail_sheets(result: Result, paper_mm: tuple[float, float]) -> DetailSheets
     major = result.tables["points"]["ellipse_major"]
     major = major[(major > 0) & sheets.show(result.positions[result.index["points"]])]
     if len(major):
-        sheets.magnification = max(round_number(_ELLIPSE_MM / scale / np.quantile(major, 0.9)), 1.0)
+        count = np.median([len(window.points) for window in windows])
+        wanted = np.clip(0.2 * paper.min() / np.sqrt(count), *_ELLIPSE_MM)
+        sheets.magnification = max(round_number(wanted / scale / np.quantile(major, 0.9)), 1.0)
     return sheets
