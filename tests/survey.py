@@ -139,14 +139,3 @@ def grid(side, seed=0, noise=1.0, directions=True, distances=True, diagonals=Fal
 
 def by_id(rows):
     return {row["id"]: row for row in rows}
-
-
-def alike(first, second):
-    """Equal but for rounding. With AVX-512, NumPy's last bit depends on where an array lies."""
-    if isinstance(first, dict):
-        return first.keys() == second.keys() and all(alike(first[k], second[k]) for k in first)
-    if isinstance(first, list):
-        return len(first) == len(second) and all(map(alike, first, second))
-    if isinstance(first, float):
-        return abs(first - second) <= min(1e-8 * max(abs(first), 1), 1e-4)
-    return first == second

@@ -27,7 +27,7 @@ from qgis.gui import QgsVertexMarker
 from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QAction, QDockWidget, QToolBar
 from qgis.utils import iface
-from survey import alike, by_id
+from survey import by_id
 
 EXAMPLE = sorted((ROOT / "examples/steinhaus").glob("*.csv"))
 
@@ -159,7 +159,7 @@ def test_a_run_that_is_killed_leaves_the_project_whole(tmp_path):
     command = [shutil.which("python3") or sys.executable, ROOT / "tools/run_qgis.py", script]
     ended = subprocess.run(command, capture_output=True, text=True)
     assert (ended.returncode, "adjusting" in ended.stdout) == (137, True)
-    assert alike(trigpoint.adjust(trigpoint.read(path)).points, before)
+    assert trigpoint.adjust(trigpoint.read(path)).points == before
 
 
 def test_unloading_leaves_nothing_behind(field):

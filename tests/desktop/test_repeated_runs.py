@@ -16,7 +16,6 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from survey import alike
 
 RUNS = 20
 ALGORITHMS = QgsApplication.processingRegistry().providerById("trigpoint").algorithms()
@@ -70,4 +69,4 @@ def test_twenty_times_in_the_background(name, tmp_path):
         run_in_background(algorithm, {**inputs, output: path})
         found.append(read(path))
     assert len(found[0]) >= 3
-    assert alike(found, [found[0]] * RUNS)
+    assert found == [found[0]] * RUNS
