@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.errors import InputError
-from ..core.formats.repeats import describe_run, repeat_warning, repeated_runs
+from ..core.formats.repeats import describe_run, first_alike, repeat_warning, repeated_runs
 from ..core.network import Network
 from ..core.text import tr
 from .editor import Editor, stored_rows
@@ -89,10 +89,8 @@ def _without_repeats(whole: Network, new: Array) -> tuple[Array, list[str]]:
 
 
 def _mostly_known(whole: Network, taken: Array, old: Array) -> bool:
-    rows = whole.observations
-    keys = np.stack([rows.kind, rows.station, rows.target, np.round(rows.value, 9)], axis=1)
-    known = set(map(tuple, keys[old].tolist()))
-    return bool(2 * sum(tuple(key) in known for key in keys[taken].tolist()) > taken.sum())
+    first = first_alike(whole, np.arange(len(taken)))
+    return bool(2 * np.isin(first[taken], first[old]).sum() > taken.sum())
 
 
 def _changed_points(whole: Network, before: Network) -> Array:

@@ -23,7 +23,7 @@ from ..core.evaluation import Evaluation
 from ..core.report import astro_report, presentation
 from ..core.report.deflection_report import deflection_listings
 from ..core.report.listing import Listing
-from ..core.report.wording import Facts, summary_facts, verdict
+from ..core.report.wording import Facts, method_titles, summary_facts, verdict
 from ..core.result import DeflectionResult
 from ..core.text import tr
 from .ellipse_scale import EllipseScale
@@ -90,7 +90,7 @@ class Content:
             listing = min(listings, key=lambda one: one.title == tr("Instrument"))
             ids = result.network.points.ids.tolist()
             points = np.array([ids.index(name) for name in listing.columns[tr("Station")]])
-            method = astro_report.method_titles()[result.summary["method"]]
+            method = method_titles()[result.summary["method"]]
             text = tr("{method}. Open a star station for the details.", method=method)
         return cls(text, not found.warnings, found.warnings, [], (listing, points))
 

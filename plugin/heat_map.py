@@ -24,7 +24,7 @@ from ..core.report.shapes import round_number
 from ..core.resection.precision_map import precision_grid
 from ..core.text import tr
 from .layer_io import crs_of
-from .project import unused_names
+from .project import unused_file
 
 _COLOURS = ("#1a9850", "#66bd63", "#a6d96a", "#fee08b", "#fdae61", "#f46d43", "#a50026")
 
@@ -37,9 +37,8 @@ def heat_map(network: Network, sd: float, title: str, beside: Path) -> QgsRaster
     errors, bounds = precision_grid(network, sd)
     millimetres = np.minimum(1000 * errors, 1e9).astype(np.float32)
     rows, columns = millimetres.shape
-    taken = {path.name for path in beside.parent.glob("*.tif")}
-    name = next(unused_names(beside.stem + "-precision-{}.tif", taken))
-    path, kind = str(beside.with_name(name)), Qgis.DataType.Float32
+    path = str(unused_file(beside.parent, beside.stem + "-precision-{}.tif"))
+    kind = Qgis.DataType.Float32
     raster = QgsRasterFileWriter(path).createOneBandRaster(
         kind, columns, rows, QgsRectangle(*bounds), crs_of(network)
     )

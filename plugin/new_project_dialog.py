@@ -27,7 +27,7 @@ from .adding import Addition
 from .files_dialog import FilesForm
 from .form import choice_box
 from .layer_io import crs_definition, guess_id_field, known_points, table_of
-from .project import Project, unused_names
+from .project import Project, unused_file
 
 
 def project_file_widget() -> QgsFileWidget:
@@ -129,9 +129,7 @@ class NewProjectDialog(FilesForm):
         self.adjustSize()
 
     def _example_path(self) -> str:
-        folder, name = _usual_folder(), self.example.currentData()
-        taken = {path.name for path in folder.glob(f"{name}-*")}
-        return str(folder / next(unused_names(name + "-{}.gpkg", taken)))
+        return str(unused_file(_usual_folder(), self.example.currentData() + "-{}.gpkg"))
 
     def _offer_fields(self) -> None:
         layer = self.layer.currentLayer()

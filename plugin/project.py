@@ -210,7 +210,11 @@ class Project:
 
     def point_ids(self) -> list[str]:
         """From the features: a layer's `uniqueValues` still has what unsaved edits took away."""
-        return sorted({plain(point["id"]) for point in self.points.getFeatures()} - {None, ""})
+        request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+        points = self.points.getFeatures(
+            request.setSubsetOfAttributes(["id"], self.points.fields())
+        )
+        return sorted({plain(point["id"]) for point in points} - {None, ""})
 
     def observations_of(
         self, names: Iterable[str], columns: Iterable[str] = ENDS
@@ -223,3 +227,7 @@ def unused_names(pattern: str, taken: Collection[str]) -> Iterator[str]:
     """The pattern with 1, 2, 3 ... in its braces, skipping what is taken."""
     start, _, end = pattern.rpartition("{}")
     return (name for n in itertools.count(1) if (name := f"{start}{n}{end}") not in taken)
+
+
+def unused_file(folder: Path, pattern: str) -> Path:
+    return folder / next(unused_names(pattern, {path.name for path in folder.glob("*")}))

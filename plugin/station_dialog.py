@@ -24,6 +24,7 @@ from ..core.errors import TrigpointError
 from ..core.evaluation import at_adjusted_places
 from ..core.progress import Progress
 from ..core.report import astro_report, page
+from ..core.report.wording import method_titles
 from ..core.result import AstroResult
 from ..core.text import tr
 from . import messages
@@ -58,7 +59,7 @@ class StationDialog(Form):
         self._bench, self._station = bench, station
         self.result_shown: AstroResult | None = None
         self.method = QComboBox()
-        for name, title in astro_report.method_titles().items():
+        for name, title in method_titles().items():
             self.method.addItem(title, name)
         self.method.setCurrentIndex(self.method.findData(bench.project.blank.settings.method))
         self.fields.addRow(tr("Method"), self.method)

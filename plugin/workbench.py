@@ -107,9 +107,8 @@ class Workbench:
             messages.warn(
                 self.iface, tr("This project is a temporary file, and goes when QGIS closes.")
             )
-        if (
-            self.results.all()
-        ):  # a saved map comes back with its results' layers, but not their content
+        # A saved map comes back with its results' layers, but not their content.
+        if self.results.all():
             self.adjust()
 
     def adopt(self, layers: list[Any]) -> None:

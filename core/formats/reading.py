@@ -46,9 +46,7 @@ def read_network(sources: Iterable[Source], **options: Any) -> Network:
         if part.table and part.kind == "settings":
             _read_settings(part.table, builder, stated)
     reading = builder.reading.changed(**options)
-    _set_crs(builder, given.crs, stated.get("crs"), parts)
-    if "format_version" in stated and given.crs:
-        builder.stored_axes = _map_axes(stated.get("crs"))
+    _set_crs(builder, given.crs, stated, parts)
     builder.axes = Axes(reading.axes) if reading.axes else None
     if reading.angles:
         builder.angle_unit = "gon" if reading.angles == "gon" else "deg"
@@ -130,8 +128,10 @@ def _read_settings(table: Table, builder: Builder, stated: dict[str, str]) -> No
             raise builder.error(error.cause) from None
 
 
-def _set_crs(builder: Builder, option: str | None, stated: str | None, parts: list[Part]) -> None:
-    definition = option or stated
+def _set_crs(
+    builder: Builder, option: str | None, stated: dict[str, str], parts: list[Part]
+) -> None:
+    definition = option or stated.get("crs")
     stations = next((part for part in parts if part.kind == "stn"), None)
     if not definition and stations:
         definition = dna_crs(stations.text, stations.name)
@@ -140,12 +140,15 @@ def _set_crs(builder: Builder, option: str | None, stated: str | None, parts: li
     from ..geodesy.crs import Chart  # pyproj takes a tenth of a second to import
 
     builder.chart = Chart(definition)
-    if option and stated and Chart(stated).wkt != builder.chart.wkt:
+    overruled = Chart(stated["crs"]) if option and "crs" in stated else None
+    if option and "format_version" in stated:
+        builder.stored_axes = overruled.map_axes if overruled else Axes("en")
+    if overruled and overruled.wkt != builder.chart.wkt:
         builder.warnings.append(
             tr(
                 "The input names the CRS {stated}, but its coordinates are taken as they stand "
                 "to be in {crs}.",
-                stated=Chart(stated).label,
+                stated=overruled.label,
                 crs=builder.chart.label,
             )
         )
@@ -153,9 +156,3 @@ def _set_crs(builder: Builder, option: str | None, stated: str | None, parts: li
         raise InputError(
             tr("instrument files need a projected CRS, not {crs}", crs=builder.chart.label)
         )
-
-
-def _map_axes(crs: str | None) -> Axes:
-    from ..geodesy.crs import Chart
-
-    return Chart(crs).map_axes if crs else Axes("en")

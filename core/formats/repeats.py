@@ -18,7 +18,7 @@ def repeated_runs(network: Network) -> list[tuple[Array, int]]:
     """The rows of each run that repeats earlier ones, and the row that its first one repeats."""
     rows = network.observations
     used = np.flatnonzero(rows.enabled & np.isfinite(rows.value) & ~SKY[rows.kind])
-    first = used[_first_alike(network, used)]
+    first = used[first_alike(network, used)]
     again = np.flatnonzero(first != used)
     file = rows.file[used]
     breaks = np.flatnonzero((np.diff(again) > 1) | (np.diff(file[again]) != 0)) + 1
@@ -32,7 +32,7 @@ def repeated_runs(network: Network) -> list[tuple[Array, int]]:
     return runs
 
 
-def _first_alike(network: Network, used: Array) -> Array:
+def first_alike(network: Network, used: Array) -> Array:
     """For each of the rows, the position among them of the first with its ends and value."""
     rows = network.observations
     ends = (rows.station[used] * len(network.points) + rows.target[used]) * len(SKY)

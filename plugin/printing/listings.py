@@ -16,6 +16,7 @@ from ...core.report.listing import Listing, angles, fixed, words
 from ...core.report.wording import (
     Facts,
     ellipse_note,
+    method_titles,
     setting_facts,
     summary_facts,
     unit_title,
@@ -119,7 +120,7 @@ def _ground_tables(adjusted: Result | None, deflected: DeflectionResult | None) 
 
 def _star_tables(stars: Result) -> list[Listing]:
     """Each station solved on its own, with the sheets of a classical method."""
-    method = astro_report.method_titles()[stars.summary["method"]]
+    method = method_titles()[stars.summary["method"]]
     own = [
         replace(one, title=f"{method}: {one.title}") for one in astro_report.result_listings(stars)
     ]
