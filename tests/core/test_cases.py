@@ -9,8 +9,6 @@ import numpy as np
 import pytest
 import trigpoint
 from checkout import COMMAND
-from survey import by_id
-from trigpoint.core.kinds import Kind
 
 
 @pytest.mark.parametrize(
@@ -23,7 +21,7 @@ from trigpoint.core.kinds import Kind
         ("classical", 3),
         ("combined", 1),
         ("moon", 1),
-        ("ellipsoid/known-deflections", 1),
+        ("ellipsoid", 2),
     ],
 )
 def test_cases(shared, folder, count):
@@ -32,44 +30,6 @@ def test_cases(shared, folder, count):
         [*checker, "--command", shlex.join(COMMAND)], capture_output=True, text=True
     )
     assert run.stdout.strip() == f"{count} passed, 0 failed"
-
-
-@pytest.fixture
-def melbourne(shared):
-    folder = shared / "cases/ellipsoid/melbourne"
-    network = trigpoint.read(*(folder / f"urban-network.{kind}" for kind in ("geo", "msr", "stn")))
-    return network, json.loads((folder / "melbourne.case.json").read_text())
-
-
-def test_melbourne_as_dynadjust_1_2_8_adjusts_it(melbourne):
-    result = trigpoint.adjust(melbourne[0])
-    assert (len(result.points), result.summary["dof"]) == (149, 742)
-    assert result.summary["weighted_squares"] == pytest.approx(636.41, abs=0.5)
-    station = by_id(result.points)["1"]["geocentric"]
-    assert [station[axis] for axis in "xyz"] == pytest.approx(
-        [-4131186.4691, 2897197.7160, -3888283.1360], abs=2e-4
-    )
-
-
-def test_melbourne_as_published_once_the_sign_error_of_dynadjust_1_0_3_is_put_in(melbourne):
-    """That version subtracted the deflection from zenith angles; see docs/validation.md."""
-    network, case = melbourne
-    rows, chart = network.observations, network.chart
-    zenith = rows.kind == Kind.ZENITH
-    start, end = (network.points.xyz[ends[zenith], :2] for ends in (rows.station, rows.target))
-    east, north = np.einsum("nij,nj->in", chart.ground_scale(*start.T), end - start)
-    xi, eta = network.points.deflection[rows.station[zenith]].T
-    rows.value[zenith] -= 2 * (xi * north + eta * east) / np.hypot(east, north)
-    result, expected, tolerance = trigpoint.adjust(network), case["expect"], case["tolerance"]
-    assert result.summary["dof"] == expected["summary"]["dof"]
-    assert result.summary["variance_factor"] == pytest.approx(
-        expected["summary"]["variance_factor"], abs=tolerance["variance_factor"]
-    )
-    points = by_id(result.points)
-    assert len(expected["points"]) == 149
-    for name, point in expected["points"].items():
-        for axis, value in point["geocentric"].items():
-            assert points[name]["geocentric"][axis] == pytest.approx(value, abs=tolerance[axis])
 
 
 def simulated(shared, tmp_path, *options):
