@@ -68,6 +68,10 @@ class Observations:
     def take(self, rows: Array) -> Observations:
         return Observations(*(getattr(self, column.name)[rows] for column in fields(self)))
 
+    def joined(self, more: Observations) -> Observations:
+        pairs = ((getattr(self, one.name), getattr(more, one.name)) for one in fields(self))
+        return Observations(*map(np.concatenate, pairs))
+
     def in_use(self) -> Observations:
         return self.take(np.flatnonzero(self.enabled))
 

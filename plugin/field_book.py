@@ -24,6 +24,7 @@ MEASURES = (
     "height_difference",
     "angle",
     "azimuth",
+    "grid_bearing",
 )
 _HEIGHTS = ("instrument_height", "target_height")
 COLUMNS = ("target", *MEASURES[:5], *_HEIGHTS, "set", "face", "backsight", *MEASURES[5:])
@@ -31,6 +32,7 @@ COLUMNS = ("target", *MEASURES[:5], *_HEIGHTS, "set", "face", "backsight", *MEAS
 _CONTEXT = {
     "direction": ("set", "face"), "zenith": ("face", *_HEIGHTS), "slope_distance": _HEIGHTS,
     "angle": ("backsight",), "distance": (), "azimuth": (), "height_difference": (),
+    "grid_bearing": (),
 }  # fmt: skip
 
 

@@ -23,7 +23,7 @@ from ..core.text import listing, tr
 from ..core.units import unit_name
 
 TEXT_COLUMNS = ("station", "target", "backsight", "set", "face")
-ANGLE_COLUMNS = ("direction", "angle", "azimuth", "zenith")
+ANGLE_COLUMNS = ("direction", "angle", "azimuth", "grid_bearing", "zenith")
 
 
 def column_titles() -> dict[str, str]:
@@ -33,6 +33,7 @@ def column_titles() -> dict[str, str]:
         "azimuth": tr("Azimuth"), "zenith": tr("Zenith angle"), "distance": tr("Distance"),
         "slope_distance": tr("Slope distance"), "height_difference": tr("Height difference"),
         "instrument_height": tr("Instrument height"), "target_height": tr("Target height"),
+        "grid_bearing": tr("Grid bearing"),
     }  # fmt: skip
 
 

@@ -90,6 +90,14 @@ class Flattening:
         kind[REDUCED_LENGTH[kind]] = Kind.DISTANCE
         kind[kind == Kind.GEODETIC_AZIMUTH] = Kind.AZIMUTH
         value += np.where(kind == Kind.AZIMUTH, north, 0.0)
+        on_grid = np.flatnonzero(kind == Kind.GRID_BEARING)
+        if len(on_grid):
+            at = station[on_grid]
+            start = np.column_stack(self.chart.chart(self.longitude[at], self.latitude[at]))
+            step = np.column_stack([np.sin(value[on_grid]), np.cos(value[on_grid])])
+            ahead = self.flat(*self.chart.geographic(*(start + 100 * np.nan_to_num(step)).T))
+            kind[on_grid] = Kind.AZIMUTH
+            value[on_grid] = np.arctan2(*(ahead - position[at, :2]).T)
         sd += np.where(LENGTH[kind], _ROUGHNESS * np.nan_to_num(value), 0.0)
         sd += np.where(np.isin(kind, (Kind.AZIMUTH, Kind.ZENITH)), _ROUGHNESS, 0.0)
 

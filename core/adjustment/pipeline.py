@@ -21,6 +21,7 @@ from ..text import listing, tr
 from .approximation import Start, approximate
 from .geometry_checks import weak_points
 from .ground import Ground, ground_of
+from .marks import Marks
 from .outcome import Outcome, build_result
 from .precision import Precision
 from .preparation import check_usable, simulated, with_datum
@@ -46,6 +47,11 @@ def _run(network: Network, progress: Progress, planned: bool) -> Result:
     check_usable(network)
     if planned:
         network = simulated(ground_of(network, []))
+    marks = Marks.of(network)
+    return marks.removed_from(_solve(marks.placed(), progress, planned))
+
+
+def _solve(network: Network, progress: Progress, planned: bool) -> Result:
     warnings = list(network.warnings)
     ground = ground_of(network, warnings)
     flat = ground.flatten(network)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, members
-from ..kinds import BEARING, LENGTH, USES_HEIGHT, USES_PLAN, Kind, type_name
+from ..kinds import BEARING, FROM_NORTH, LENGTH, USES_HEIGHT, USES_PLAN, Kind, type_name
 from ..network import Network, Observations
 from ..resection.danger import Danger, judge
 from ..resection.readings import rounds_at
@@ -123,7 +123,7 @@ class Reasons:
     def _count(self, own: Observations, point: int, others: Array) -> str | None:
         bearings, lengths = BEARING[own.kind], LENGTH[own.kind]
         if bearings.any() and not lengths.any():
-            outward = (own.station == point) & (own.kind != Kind.AZIMUTH)
+            outward = (own.station == point) & ~FROM_NORTH[own.kind]
             if len(others) == 1 or (not outward.any() and len(np.unique(own.station)) == 1):
                 return tr("one direction only")
             if outward[bearings].all() and len(others) == 2:

@@ -20,7 +20,7 @@ _SECOND_COLUMN = {
     "east", "north", "x", "y", "latitude", "height", "fixed", "xi", "geoid_height", "target",
     "declination",
     "type", "value", "second", "astronomic_latitude", "geocentric_x", "ellipsoidal_height",
-    "orthometric_height", "azimuth",
+    "orthometric_height", "azimuth", "grid_bearing",
 }  # fmt: skip
 _UNITS = {*ANGLE_UNITS, *LENGTH_UNITS, DMS, "°", '"', "″", "hpa", "°c", "%"}
 

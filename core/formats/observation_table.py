@@ -122,6 +122,8 @@ def _value(row: Cells, kind: Kind, column: str) -> float:
         return row.angle(column, "arcsec", unit)
     if ALONG_MERIDIAN[kind] or ALONG_PARALLEL[kind]:
         return row.degrees(column, "NS" if ALONG_MERIDIAN[kind] else "EW", unit)
+    if kind == Kind.GRID_BEARING and builder.chart and builder.chart.is_geographic:
+        raise row.error(column, tr("a geographic CRS has no grid; give an azimuth"))
     if ANGULAR[kind]:
         if builder.angle_unit is None:
             stated = row.unit(column, True, unit) or row.angles

@@ -45,6 +45,11 @@ def azimuth(space: Plane, rows: Observations) -> Computed:
     return bearing(space.sight(rows, rows.target))
 
 
+def grid_bearing(space: Plane, rows: Observations) -> Computed:
+    """Of the straight line between the grid coordinates, also on the ellipsoid."""
+    return bearing(Plane.sight(space, rows, rows.target))
+
+
 def direction(space: Plane, rows: Observations) -> Computed:
     value, terms = azimuth(space, rows)
     orientation = space.layout.first_set + rows.set
@@ -105,6 +110,7 @@ EQUATIONS: dict[Kind, Equation] = {
     Kind.DIRECTION: direction,
     Kind.ANGLE: angle,
     Kind.AZIMUTH: azimuth,
+    Kind.GRID_BEARING: grid_bearing,
     Kind.DISTANCE: distance,
     Kind.SLOPE_DISTANCE: slope_distance,
     Kind.ZENITH: zenith,

@@ -18,7 +18,7 @@ from ..units import CC, GON, MILLIMETRE
 _TAGS = {
     Kind.DIRECTION: "direction", Kind.ANGLE: "angle", Kind.AZIMUTH: "azimuth",
     Kind.DISTANCE: "distance", Kind.SLOPE_DISTANCE: "s-distance", Kind.ZENITH: "z-angle",
-    Kind.HEIGHT_DIFFERENCE: "dh",
+    Kind.HEIGHT_DIFFERENCE: "dh", Kind.GRID_BEARING: "azimuth",
 }  # fmt: skip
 _CLUSTERS = {
     **dict.fromkeys(_TAGS, "obs"),

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, median_items, pair_keys, wrap
-from ..kinds import Kind
+from ..kinds import FROM_NORTH, Kind
 from ..network import Observations
 from .heights import on_same_line
 from .locating import CENTRING
@@ -71,9 +71,8 @@ def _vectors(rows: Observations, count: int) -> tuple[Array, Array]:
 
 
 def _rays(rows: Observations, vectors: tuple[Array, Array], count: int) -> tuple[Array, ...]:
-    direction, angle, azimuth = (
-        np.flatnonzero(rows.kind == kind) for kind in (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
-    )
+    direction, angle = (np.flatnonzero(rows.kind == kind) for kind in (Kind.DIRECTION, Kind.ANGLE))
+    azimuth = np.flatnonzero(FROM_NORTH[rows.kind])
     own_set = rows.set.max(initial=0) + 2 + np.arange(len(angle))  # an angle is a set of two
     row = np.concatenate([direction, angle, azimuth, vectors[0], angle])
     pointed = len(row) - len(angle)
