@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Points:
     deflection: Array  # (n, 2) ξ and η, NaN where not given
     geoid: Array  # geoid height, NaN where not given
     ellipsoidal: Array  # bool: the height is ellipsoidal even if there is a geoid
+    code: Array  # of str: the field code or description; None where there is none
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -117,6 +118,30 @@ class Observations:
         )
 
 
+class Held(NamedTuple):
+    """Why a point's coordinates are held or not, or why the bearing to `target` is."""
+
+    id: str
+    target: str
+    letters: str  # of E, N and H
+    reason: str
+    file: str
+    line: int
+    held: bool = True
+
+
+class Stored(NamedTuple):
+    """Coordinates in metres that an instrument had at the set-up which starts on `line`."""
+
+    station: str
+    file: str
+    line: int
+    id: str
+    east: float
+    north: float
+    height: float
+
+
 @dataclass
 class Network:
     """What the input says. Made by `read`, and never changed by an adjustment."""
@@ -137,6 +162,8 @@ class Network:
     reduction: dict[str, Array] = field(default_factory=dict)  # of repeated readings, by set-up
     pointings: Pointings = field(default_factory=lambda: Pointings.of([]))
     almanac: list[Entry] = field(default_factory=list)
+    held: list[Held] = field(default_factory=list)  # the choices that reading has made
+    stored: list[Stored] = field(default_factory=list)
 
     @property
     def on_ellipsoid(self) -> bool:

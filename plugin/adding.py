@@ -38,13 +38,16 @@ class Addition:
                 continue
             old = {**row_of(feature), "geometry": feature.geometry()}
             gained = {
-                key: value for key, value in row.items() if value is not None and old[key] is None
+                key: value
+                for key, value in row.items()
+                if value is not None and old.get(key) is None
             }
             gained.update({key: row[key] for key in ("fixed", "datum") if row[key] != old[key]})
             if changed:
                 gained.update({key: row[key] for key in ("geometry", "height", "height_type")})
             edits += [(feature.id(), gained)] if gained else []
         editor.add_field_book(tr("Add files"), observations, edits)
+        editor.project.keep_stored(self.network.stored)
 
 
 def addition_reader(
@@ -69,7 +72,9 @@ def addition_reader(
             raise InputError(tr("the project has most of these observations already"), named)
         known = {*before.warnings, repeat_warning(whole)}
         warnings = notes + [warning for warning in whole.warnings if warning not in known]
-        added = replace(whole.keep(np.flatnonzero(taken)), warnings=warnings)
+        kept = {row[:4] for row in before.stored}
+        stored = [row for row in whole.stored if row[:4] not in kept]
+        added = replace(whole.keep(np.flatnonzero(taken)), warnings=warnings, stored=stored)
         return Addition(added, _changed_points(whole, before))
 
     return read_addition

@@ -58,6 +58,7 @@ class Adjusting:
         self.magnification: float | None = None  # once the user has chosen one
         dock = bench.dock
         dock.points.picked.connect(self._flash_point)
+        dock.set_ups.picked.connect(lambda point: self._flash_point(point) if point >= 0 else None)
         dock.points.opened.connect(
             lambda point: bench.edit_point(self._shown.network.points.ids[point])
         )

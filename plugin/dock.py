@@ -22,9 +22,10 @@ from ..core.arrays import Array
 from ..core.evaluation import Evaluation
 from ..core.report import astro_report, presentation
 from ..core.report.deflection_report import deflection_listings
+from ..core.report.field_listings import stored_listing
 from ..core.report.listing import Listing
 from ..core.report.wording import Facts, method_titles, summary_facts, verdict
-from ..core.result import DeflectionResult
+from ..core.result import DeflectionResult, Result
 from ..core.text import tr
 from .ellipse_scale import EllipseScale
 from .icons import icon
@@ -53,6 +54,7 @@ class Content:
     points: tuple[Listing, Array]
     residuals: tuple[Listing, Array] = _NOTHING
     unused: tuple[Listing, Array] = _NOTHING
+    set_ups: tuple[Listing, Array] = _NOTHING
 
     @classmethod
     def of(cls, found: Evaluation) -> Content:
@@ -76,6 +78,7 @@ class Content:
             (presentation.point_listing(result, _MOST_ROWS), points),
             (residuals, result.index["observations"][worst]),
             (presentation.unused_listing(result, _MOST_ROWS), result.index["unused"]),
+            (stored_listing(result, _MOST_ROWS), _stations_of(result)),
         )
 
     @classmethod
@@ -95,6 +98,12 @@ class Content:
         return cls(text, not found.warnings, found.warnings, [], (listing, points))
 
 
+def _stations_of(result: Result) -> Array:
+    """For each set-up that is compared with the instrument; -1 if its station is renamed."""
+    index = {name: point for point, name in enumerate(result.network.points.ids)}
+    return np.array([index.get(name, -1) for name in result.tables["stored"].get("station", ())])
+
+
 class Dock(QgsDockWidget):
     def __init__(self, parent: QWidget, canvas: QgsMapCanvas) -> None:
         super().__init__("Trigpoint", parent)
@@ -104,6 +113,8 @@ class Dock(QgsDockWidget):
         self.progress, self.cancel = QProgressBar(), QPushButton(tr("Cancel"))
         self.verdict = plain_label()
         self.points, self.residuals, self.unused = ListingView(), ListingView(), ListingView()
+        self.set_ups = ListingView()
+        self.set_ups.setToolTip(tr("Largest differences from the instrument's coordinates"))
         self.switch_off = QPushButton(tr("Switch off and adjust again"))
         self.switch_on = QPushButton(tr("Switch on and adjust again"))
         self.summary = QPlainTextEdit()
@@ -115,6 +126,7 @@ class Dock(QgsDockWidget):
         self.tabs.addTab(_with_button(self.residuals, self.switch_off), tr("Residuals"))
         self.tabs.addTab(_with_button(self.unused, self.switch_on), tr("Not used"))
         self.tabs.addTab(self.summary, tr("Summary"))
+        self.tabs.addTab(self.set_ups, tr("Set-ups"))
         running = QHBoxLayout()
         for widget, stretch in ((self.adjust, 1), (self.progress, 3), (self.cancel, 0)):
             running.addWidget(widget, stretch)
@@ -137,7 +149,8 @@ class Dock(QgsDockWidget):
         self.scale.setEnabled(False)
         self.summary.clear()
         self.tabs.setTabText(3, tr("Summary"))
-        for view in (self.points, self.residuals, self.unused):
+        self.tabs.setTabVisible(4, False)
+        for view in (self.points, self.residuals, self.unused, self.set_ups):
             view.display(*_NOTHING)
         self._say(
             tr("Not adjusted yet.")
@@ -155,6 +168,8 @@ class Dock(QgsDockWidget):
         self.points.display(*content.points)
         self.residuals.display(*content.residuals)
         self.unused.display(*content.unused)
+        self.set_ups.display(*content.set_ups)
+        self.tabs.setTabVisible(4, bool(content.set_ups[0].columns))
         facts = "\n".join(f"{label}: {value}" for label, value in content.facts)
         self.summary.setPlainText("\n\n".join([*content.warnings, facts]))
         count = len(content.warnings)

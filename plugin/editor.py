@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, Callable
 
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsPointXY, QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsField,
+    QgsGeometry,
+    QgsPointXY,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QTimer
 
 from ..core.errors import TrigpointError
@@ -180,9 +187,12 @@ class Editor:
                 self.project.store_settings({"angles": str(unit)})
 
     def _put(self, layer: QgsVectorLayer, fid: int | None, values: Mapping[str, Any]) -> None:
-        attributes = {
-            layer.fields().indexOf(key): value for key, value in values.items() if key != "geometry"
-        }
+        if values.get("code") and "code" not in layer.fields().names():  # a project may lack it
+            text_field = QgsField(layer.fields().field("id"))
+            text_field.setName("code")
+            layer.addAttribute(text_field)
+        attributes = {layer.fields().indexOf(key): value for key, value in values.items()}
+        attributes.pop(-1, None)  # the geometry, or an empty code
         if fid is None:
             feature = QgsFeature(layer.fields())
             feature.setAttributes(

@@ -12,10 +12,13 @@ from ..core.axes import NAMES as AXES
 from ..core.errors import TrigpointError
 from ..core.formats import options as reading
 from ..core.progress import Progress
+from ..core.report.field_listings import control_rows
 from ..core.report.overview import overview_text
+from ..core.settings import split_list
 from ..core.text import tr
 from .adding import Addition, addition_reader
 from .background import Job
+from .control_table import ControlTable
 from .form import Form, choice_box
 from .project import Project
 
@@ -47,9 +50,14 @@ class FilesForm(Form):
         self.preview.setReadOnly(True)
         self.preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.preview.setPlaceholderText(tr("What is understood of the files appears here."))
-        self.preview.setMinimumHeight(200)
+        self.preview.setMinimumHeight(160)
         self.body.addWidget(self.more)
         self.body.addWidget(self.preview)
+        self.control = ControlTable()
+        self.control.chosen.connect(self._hold)
+        self.body.addWidget(self.control)
+        self._amended: set[str] = set()
+        self.files.fileChanged.connect(self._forget_ticks)
         for signal in (
             self.files.fileChanged,
             self.angles.currentIndexChanged,
@@ -57,7 +65,7 @@ class FilesForm(Form):
             self.reduce.toggled,
         ):
             signal.connect(self.show_preview)
-        self.setMinimumWidth(520)
+        self.setMinimumWidth(620)
 
     def chosen_files(self) -> list[str]:
         if not self.files.filePath():
@@ -81,9 +89,14 @@ class FilesForm(Form):
         except TrigpointError:  # OK will say so
             return
 
-        def describe(_: Progress) -> str:
+        def describe(_: Progress) -> tuple[str, list[tuple[str, str, str]]]:
             added = read()
-            return "\n".join([*added.network.warnings, overview_text(added.network, added.changed)])
+            network = added.network
+            overview = overview_text(network, added.changed, control=False)
+            own = {*network.points.ids[added.changed], *(one.id for one in network.held)}
+            own.update(self._amended)
+            rows = [row for row in control_rows(network) if row[0] in own]
+            return "\n".join([*network.warnings, overview]), rows
 
         self._job = Job(tr("Reading"), describe)
         self._job.succeeded.connect(self._show_outcome)
@@ -92,7 +105,27 @@ class FilesForm(Form):
 
     def _show_outcome(self, outcome: object) -> None:
         if self.sender() is self._job:  # and not one that a later change has overtaken
-            self.preview.setPlainText(str(outcome))
+            self.preview.setPlainText(outcome[0] if isinstance(outcome, tuple) else str(outcome))
+            if isinstance(outcome, tuple):  # after an error, a tick can still be taken back
+                self.control.display(outcome[1])
+
+    def _hold(self, name: str, letters: str) -> None:
+        """A tick is written into the option that holds points, where it can be edited too."""
+        line = self.typed["fixed"]
+        others = (item for item in split_list(line.text()) if item.rpartition("=")[0] != name)
+        line.setText(",".join([*others, f"{name}={letters or 'none'}"]))
+        self._amended.add(name)
+        self.show_preview()
+
+    def _forget_ticks(self) -> None:
+        """They were made for other files."""
+        line = self.typed["fixed"]
+        kept = (
+            one for one in split_list(line.text()) if one.rpartition("=")[0] not in self._amended
+        )
+        line.setText(",".join(kept))
+        self._amended.clear()
+        self.control.display([])
 
 
 class AddFilesDialog(FilesForm):

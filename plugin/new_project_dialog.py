@@ -106,7 +106,9 @@ class NewProjectDialog(FilesForm):
         ]
         for label, widget, _ in self._rows:
             self.fields.addRow(label, widget)
-        self._rows += [("", widget, ("files",)) for widget in (self.more, self.preview)]
+        self._rows += [
+            ("", widget, ("files",)) for widget in (self.more, self.preview, self.control)
+        ]
         self.crs.crsChanged.connect(self.show_preview)
         self.source.currentIndexChanged.connect(self._arrange)
         self.example.currentIndexChanged.connect(self._arrange)

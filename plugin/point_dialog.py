@@ -42,6 +42,7 @@ class PointDialog(Form):
         labels, self._shown = self._position_texts(place)
         self.position = [QLineEdit(text) for text in self._shown]
         self.height = QLineEdit("" if row.get("height") is None else f"{row['height']:.4f}")
+        self.code = QLineEdit(row.get("code") or "")
         held = (row.get("fixed") or "").upper()
         self.fixed = {"EN": QCheckBox(tr("Position")), "H": QCheckBox(tr("Height"))}
         boxes = QHBoxLayout()
@@ -57,6 +58,7 @@ class PointDialog(Form):
             self.fields.addRow(label, edit)
         self.fields.addRow(tr("Height [m]"), self.height)
         self.fields.addRow(tr("Fixed in"), boxes)
+        self.fields.addRow(tr("Code"), self.code)
         if feature is not None:
             self.book = self.add_button(tr("Field book…"))
             self.delete = self.add_button(tr("Delete"))
@@ -144,6 +146,7 @@ class PointDialog(Form):
         if (set(fixed) & set("EN") and not all(texts)) or ("H" in fixed and not height):
             raise TrigpointError(tr("A fixed coordinate needs its value."))
         values: dict[str, Any] = {"id": self.name.text().strip(), "fixed": fixed or None}
+        values["code"] = self.code.text().strip() or None
         fid = self._row.get("fid")
         try:
             if self.height.isModified() or fid is None:
@@ -156,7 +159,7 @@ class PointDialog(Form):
             values = {
                 key: value
                 for key, value in values.items()
-                if key == "geometry" or value != self._row[key]
+                if key == "geometry" or value != self._row.get(key)
             }
         if values:
             text = tr("Add point {id}") if fid is None else tr("Edit point {id}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
@@ -25,10 +26,10 @@ from qgis.core import (
 )
 
 from ..core.errors import InputError
-from ..core.formats.project import TABLES, check_version, project_tables
+from ..core.formats.project import OPTIONAL, TABLES, check_version, project_tables
 from ..core.formats.reading import read_network
 from ..core.formats.table import Table
-from ..core.network import Network
+from ..core.network import Network, Stored
 from ..core.text import tr, translation
 from .layer_io import crs_of, layer_options, plain, point_of
 
@@ -126,7 +127,7 @@ class Project:
                 raise InputError(
                     tr("the project has lost its table '{name}'", name=layer.name()), path
                 )
-        self._almanac = _table(self.path, "almanac")  # which a project may lack
+        self._optional = {name: _table(self.path, name) for name in OPTIONAL}
         self.blank = self._blank()
         for layer in layers[:2]:
             layer.setCrs(self.crs)
@@ -174,7 +175,7 @@ class Project:
                     tr("the layer is filtered; clear the filter to adjust"), layer.name()
                 )
         rows = {
-            "almanac": _rows(self._almanac) if self._almanac.isValid() else [],
+            **{name: _rows(one) if one.isValid() else [] for name, one in self._optional.items()},
             "settings": _rows(self._settings),
             "points": _rows(self.points, located=True),
             "observations": _rows(self.observations),
@@ -204,6 +205,17 @@ class Project:
             raise InputError(tr("the settings cannot be saved"), self.path)
         self.flush()
         self.blank = self._blank()
+
+    def keep_stored(self, rows: Iterable[Stored]) -> None:
+        """Saved at once, like the settings. Rows whose points the project lacks do no harm."""
+        layer, features = self._optional["stored"], []
+        for row in rows if layer.isValid() else ():
+            features.append(feature := QgsFeature(layer.fields()))
+            for name, value in zip(TABLES["stored"], row):
+                feature[name] = None if isinstance(value, float) and math.isnan(value) else value
+        if features:
+            layer.dataProvider().addFeatures(features)
+            self.flush()
 
     def point(self, name: str) -> QgsFeature | None:
         return next(self.points.getFeatures(among(["id"], [name])), None)

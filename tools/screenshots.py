@@ -20,6 +20,7 @@ from trigpoint.core.formats.project import write_project
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.append(str(ROOT / "tests"))
 
+import collector  # noqa: E402
 import driver  # noqa: E402
 import survey  # noqa: E402
 
@@ -53,6 +54,23 @@ def open_project(user: Any, name: str, *sources: Any, **options: Any) -> None:
     write_project(trigpoint.read(*sources, **options), FOLDER / f"{name}.gpkg")
     user.bench.open(str(FOLDER / f"{name}.gpkg"))
     user.adjust()
+
+
+def importing(user: Any) -> None:
+    places = {"101": (5000.21, 3000.47, 412.3), "102": (5180.3, 3040.7, 415.2)}
+    places.update({"S1": (5070.5, 3110.8, 413.7), "1": (5030.6, 3130.2, 412.9)})
+    job = collector.Rw5(places).key("101", "102").occupy("101", "102").shoot("102", "S1")
+    path = FOLDER / "job.rw5"
+    path.write_text(str(job.occupy("S1", "101").shoot("101", "102", "1")))
+
+    def fill(dialog: Any) -> None:
+        dialog.files.setFilePath(str(path))
+        driver.wait(dialog.control.rowCount)
+        dialog.files.lineEdit().blockSignals(True)
+        dialog.files.lineEdit().setText(path.name)
+        save_and_close("import")(dialog)
+
+    driver.with_dialog(lambda: user.tool("new"), fill)
 
 
 def starting(user: Any) -> None:
@@ -145,5 +163,5 @@ for bar in window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectCh
 window.resize(1400, 820)
 QApplication.processEvents()
 surveyor = driver.Surveyor()
-for flow in (starting, resecting, editing, stars, deflections):
+for flow in (importing, starting, resecting, editing, stars, deflections):
     flow(surveyor)

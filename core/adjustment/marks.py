@@ -70,7 +70,8 @@ class Marks:
         fixed[marks] = False
         kind = Kind.ELLIPSOID_DISTANCE if network.on_ellipsoid else Kind.DISTANCE
         added = Observations.probes(kind, self.stations, marks)
-        added.value[:], added.sd[:], added.group[:] = _DISTANCE, _SD, len(network.groups)
+        added.value[:] = _DISTANCE + np.arange(len(marks))  # so that no two coincide
+        added.sd[:], added.group[:] = _SD, len(network.groups)
         steep = (rows.kind == Kind.ZENITH) & np.isin(rows.target, marks)
         rows = replace(rows, enabled=rows.enabled & ~steep).joined(added)
         correlation = network.correlation.copy()

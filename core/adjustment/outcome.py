@@ -22,6 +22,7 @@ from .approximation import Start
 from .geometry_checks import geometry_warnings
 from .precision import Precision
 from .selection import Selection
+from .stored import compare_stored
 from .tables import Solved
 
 _MOST_NAMED = 20  # of one kind of warning; the tables have them all
@@ -86,10 +87,16 @@ def build_result(
     result.tables["solutions"] = selection.solutions
     result.tables["unused"] = tables.unused_table(network, selection.used)
     result.tables["reduction"] = network.reduction
+    result.tables["stored"], about_stored = (
+        ({}, [])
+        if planned
+        else compare_stored(network, np.where(adjusted | points.fixed, xyz, np.nan))
+    )
     result.solved = _as_solved(outcome, selection)
     result.figures = find_figures(outcome.active, selection.known if network.on_ellipsoid else xyz)
     result.warnings = [
         *warnings,
+        *about_stored,
         *_about_points(network, start, selection),
         *geometry_warnings(
             outcome.active, outcome.precision, np.where(adjusted | points.fixed, xyz, np.nan)

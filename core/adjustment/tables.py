@@ -66,6 +66,7 @@ def point_table(solved: Solved) -> Columns:
         "sd_north": sd[:, 1],
         "sd_height": sd[:, 2],
         **ellipse_columns(precision.plan, solved.scale, in_plan),
+        "code": points.code,
     }
 
 

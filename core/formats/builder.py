@@ -15,7 +15,7 @@ from ..arrays import Array, Sparse
 from ..axes import Axes
 from ..errors import InputError
 from ..kinds import VERTICAL, Kind
-from ..network import Network, Observations, Points
+from ..network import Held, Network, Observations, Points, Stored
 from ..pointings import Entry, Pointings
 from ..settings import Settings
 from ..text import is_layer, listing, place, tr
@@ -46,6 +46,7 @@ class Builder:
         self.reading = Reading()
         self.from_instrument: list[int] = []  # files
         self.renamed: set[str] = set()  # the names that --same has replaced
+        self.asked: set[str] = set()  # the names that --fixed has found in tables
         self._aliases: dict[str, str] = {}
         self._file = -1
         self.axes: Axes | None = None
@@ -64,12 +65,16 @@ class Builder:
         self._values: list[list[float]] = []
         self._stated_at: dict[int, tuple[int, int]] = {}
         self._marks: dict[str, list[int]] = {"fixed": [], "datum": [], "declared": []}
+        self._released: set[int] = set()  # coordinates that --fixed has set free
         self._rows = array("d")
         self._sets: dict[Hashable, int] = {}
         self._groups: dict[str, int] = {}
         self.pointings: list[tuple] = []  # in the order of the fields of Pointings
         self.almanac: list[Entry] = []
         self._pairs: list[tuple[Array, Array, Array]] = []
+        self.held: list[Held] = []
+        self.stored: list[Stored] = []
+        self._codes: dict[int, str] = {}
 
     def begin(self, file: str) -> None:
         self.files.append(file)
@@ -91,8 +96,11 @@ class Builder:
         yield
         self._file, self.line = present
 
+    def place(self) -> tuple[str, int]:
+        return self.files[self._file], self.line
+
     def error(self, cause: object) -> InputError:
-        return InputError(str(cause), self.files[self._file], self.line)
+        return InputError(str(cause), *self.place())
 
     def warn(self, message: str) -> None:
         message = f"{self.files[self._file]}: {message}"
@@ -116,19 +124,33 @@ class Builder:
             self.renamed.add(name)
         return self._aliases.get(name, name)
 
-    def fixed_axes(self) -> list[int]:
-        """How many points are fixed so far in east, north and height."""
-        return self._mask("fixed").sum(axis=0).tolist()
+    def listed(self) -> Iterator[tuple[str, list[float], list[bool]]]:
+        """Each point so far, its coordinates, and which of them are fixed or carry the datum."""
+        held = (self._mask("fixed") | self._mask("datum")).tolist()
+        return ((name, self._values[n][:3], held[n]) for name, n in list(self._index.items()))
 
-    def _column(self, name: str) -> Sequence[float]:
-        return self._rows[_COLUMNS.index(name) :: len(_COLUMNS)]
+    def ends(self) -> Iterator[tuple[Kind, str, str, str, int]]:
+        """Kind, station, target, backsight and set of each observation that is switched on."""
+        names, width = list(self._index), len(_COLUMNS)
+        wanted = ("enabled", "kind", "station", "target", "backsight", "set")
+        columns = (map(int, self._rows[_COLUMNS.index(name) :: width]) for name in wanted)
+        for enabled, kind, station, target, backsight, circle in zip(*columns):
+            if enabled:
+                yield Kind(kind), names[station], names[target], names[backsight], circle
 
-    def has(self, kind: Kind) -> bool:
-        return kind in self._column("kind")
+    def describe(self, name: str, code: str) -> None:
+        """A point keeps the first field code that it is given."""
+        if code:
+            self._codes.setdefault(self.point(name), code)
 
-    def observed(self) -> set[str]:
-        used = {*self._column("station"), *self._column("target")}
-        return {name for name, index in self._index.items() if index in used}
+    def hold(self, name: str, letters: str | None) -> None:
+        """Of the coordinates that the point has, fix those of E, N and H; with None, all."""
+        index = self.point(name)
+        stated = [axis for axis in range(3) if not math.isnan(self._values[index][axis])]
+        axes = [axis for axis in stated if letters is None or "ENH"[axis] in letters]
+        self._released.update(3 * index + axis for axis in stated if axis not in axes)
+        self.mark(index, "fixed", axes)
+        self.asked.add(name)
 
     def knows(self, name: str) -> bool:
         return name in self._index
@@ -165,12 +187,15 @@ class Builder:
             self._stated_at[index] = self.origin
         return index
 
-    def make_way(self, name: str, xyz: Sequence[float], fixed: Sequence[int]) -> None:
-        """A file's fixed coordinates replace a project's approximate ones."""
+    def make_way(
+        self, name: str, xyz: Sequence[float], fixed: Sequence[int], any_file: bool = False
+    ) -> None:
+        """A file's fixed coordinates replace the approximate ones of a project, or of any file."""
         index = self.point(name)
         if not (fixed and index in self._stated_at):
             return
-        if is_layer(self.files[self._file]) or not is_layer(self.files[self._stated_at[index][0]]):
+        from_project = is_layer(self.files[self._stated_at[index][0]])
+        if is_layer(self.files[self._file]) or not (from_project or any_file):
             return
         known = self._values[index]
         free = [
@@ -263,6 +288,8 @@ class Builder:
             self.warnings,
             pointings=Pointings.of(self.pointings),
             almanac=self.almanac,
+            held=self.held,
+            stored=self.stored,
         )
         check_observations(network)
         check_blocks(network)
@@ -273,6 +300,8 @@ class Builder:
     def _mask(self, role: str) -> Array:
         mask = np.zeros(3 * len(self._values), dtype=bool)
         mask[self._marks[role]] = True
+        if role == "fixed":
+            mask[list(self._released)] = False
         return mask.reshape(-1, 3)
 
     def _points(self) -> Points:
@@ -287,8 +316,9 @@ class Builder:
             raise InputError(cause, self.files[file], line)
         ellipsoidal = np.isin(np.arange(len(ids)), list(self.ellipsoidal))
         datum = self._mask("datum") & ~fixed
+        code = np.array([self._codes.get(index) for index in range(len(ids))], dtype=object)
         return Points(
-            ids, values[:, :3].copy(), fixed, datum, values[:, 3:5], values[:, 5], ellipsoidal
+            ids, values[:, :3].copy(), fixed, datum, values[:, 3:5], values[:, 5], ellipsoidal, code
         )
 
     def _observations(self) -> Observations:

@@ -24,7 +24,8 @@ def decode(
 ) -> str:
     """The text of a file, with every line ending in a newline character.
 
-    What the file itself marks or declares wins over `encoding`.
+    A carriage return stays only where it strays within such a line. What the file itself marks or
+    declares wins over `encoding`.
     """
     stated = _marked(data) or encoding
     try:
@@ -47,7 +48,10 @@ def decode(
     if not isinstance(text, str) or "\0" in text:
         raise InputError(tr("this is not a text file or a Trigpoint project"), file)
     text = unicodedata.normalize("NFC", text)  # or Müller from a Mac would be another point
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text.replace("\r\n", "\n").rstrip("\x1a")
+    if "\r" in text:
+        text = re.sub(r"(?<!\r)\r+\n|(?<=\n)\r(?!\r)", lambda m: m[0].strip("\r"), text)
+    return text.replace("\r", "\n") if text.count("\r") > text.count("\n") else text
 
 
 def _marked(data: bytes) -> str | None:

@@ -40,7 +40,8 @@ _SPELLINGS = {
     "temperature": "temperatur",
     "pressure": "druck luftdruck pression",
     "humidity": "feuchte luftfeuchte humidite",
-    "note": "notes comment remark description code bemerkung kommentar remarque",
+    "note": "notes comment remark bemerkung kommentar remarque",
+    "code": "description desc feature_code punktart punktcode beschreibung",
 }
 _ALIASES = {alias: name for name, aliases in _SPELLINGS.items() for alias in aliases.split()}
 
@@ -70,4 +71,7 @@ def column_names(header: Sequence[str]) -> list[str]:
             )
     elif "latitude" in names:
         meaning = {"lange": "longitude", "laenge": "longitude"}
-    return [meaning.get(name, name) for name in names]
+    names = [meaning.get(name, name) for name in names]
+    codes = [position for position, name in enumerate(names) if name == "code"]
+    kept = min(codes, key=lambda at: header[at].strip().lower() != "code", default=None)
+    return ["note" if at in codes and at != kept else name for at, name in enumerate(names)]

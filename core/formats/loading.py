@@ -27,6 +27,7 @@ _ORDER = (
     "settings",
     "points",
     "almanac",
+    "stored",
     "stn",
     "gama",
     "observations",
@@ -87,14 +88,14 @@ def _load(name: str, encoding: str | None, warnings: list[str]) -> list[Part]:
 
 
 def _of_text(text: str, name: str) -> Part:
-    head = text[:8192]
-    tests = (
-        ("gama", head.lstrip().startswith("<")),
-        ("gsi", is_gsi(head)),
-        ("sdr", is_sdr(head)),
-        ("rw5", is_rw5(head)),
-    )
-    kind = next((kind for kind, found in tests if found), None) or dna_kind(text, name)
+    head = text[:8192].replace("\r", "\n")
+    tests = (("gsi", is_gsi), ("sdr", is_sdr), ("rw5", is_rw5))
+    is_xml = head.lstrip().startswith("<") and not is_sdr(head)
+    instrument = next((kind for kind, test in tests if not is_xml and test(head)), None)
+    if instrument:
+        return Part(instrument, name, text)
+    text = text.replace("\r", "\n")
+    kind = "gama" if is_xml else dna_kind(text, name)
     return Part(kind, name, text) if kind else _of_table(parse_table(text, name))
 
 

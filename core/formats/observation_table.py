@@ -36,7 +36,7 @@ _DEFLECTIONS = (Kind.XI, Kind.ETA)
 COLUMNS = (
     "id", "station", "target", "backsight", "set", "face", "instrument_height", "target_height",
     "length", "group", "enabled", "type", "value", "unit", "sd", "sd_unit",
-    "prism_constant", "ppm", *sky_table.COLUMNS,
+    "prism_constant", "ppm", "code", *sky_table.COLUMNS,
     *_CORRELATIONS, *BY_LABEL, *(f"sd_{label}" for label in BY_LABEL),
 )  # fmt: skip
 
@@ -61,6 +61,8 @@ def read_observations(table: Table, builder: Builder) -> None:
         pointing = sky.pointing(row, [kind for kind, _, _ in found]) if sky else -1
         added = {kind: _observe(row, kind, value, sd, pointing) for kind, value, sd in found}
         _correlate_components(row, added)
+        if pointing < 0:
+            builder.describe(row.text("target") or row.text("station"), row.text("code"))
         label = row.text("id")
         if label:  # -1 marks a name that no correlation can refer to
             unique = len(added) == 1 and label not in builder.labels
@@ -146,9 +148,10 @@ def _value(row: Cells, kind: Kind, column: str) -> float:
     length = row.length(column, unit=unit)
     if kind not in (Kind.DISTANCE, Kind.SLOPE_DISTANCE) or column == "value":
         return length
+    prism = builder.reading.prism_constant
     constant = row.length(
         "prism_constant",
-        builder.reading.prism_constant or 0.0,
+        prism.on_scale(leica=False) if prism else 0.0,
         "" if row.unit("prism_constant", False) else "mm",
     )
     return (length + constant) * (1 + 1e-6 * row.number("ppm", builder.reading.ppm or 0.0))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..axes import NAMES as AXES
 from ..errors import InputError
@@ -14,6 +14,19 @@ from ..units import ANGLE_UNITS, ARCSECOND, LENGTH_UNITS, MILLIMETRE, parse_numb
 
 _CHOICES = {"angles": ("deg", "gon", "dms"), "axes": AXES, "dates": ("dmy", "mdy")}
 _AMOUNT = re.compile(r"\s*([+-]?[\d.,]+)\s*(\S+)\s*")
+
+
+LEICA_ZERO = 34.4 * MILLIMETRE  # by so much a constant on Leica's scale exceeds the absolute one
+
+
+class PrismConstant(NamedTuple):
+    metres: float
+    scale: str | None  # "leica" or "absolute"; None for the scale of each file
+
+    def on_scale(self, leica: bool) -> float:
+        if self.scale is None:
+            return self.metres
+        return self.metres + LEICA_ZERO * (leica - (self.scale == "leica"))
 
 
 @dataclass(frozen=True)
@@ -26,11 +39,12 @@ class Reading:
     encoding: str | None = None
     dates: str | None = None
     same: tuple[tuple[str, str], ...] = ()
+    fixed: tuple[tuple[str, str | None], ...] = ()  # points, each with its letters if it has any
     reduce: bool | None = None  # None: instrument files, but not tables
     angle_accuracy: float = 3 * ARCSECOND
     distance_accuracy: tuple[float, float] = (2 * MILLIMETRE, 2e-6)
     centring: float | None = None  # None: 1 mm for instrument files, none for tables
-    prism_constant: float | None = None
+    prism_constant: PrismConstant | None = None
     ppm: float | None = None
 
     def changed(self, **texts: Any) -> Reading:
@@ -60,14 +74,18 @@ class Reading:
         def millimetres(metres: float | None, default: str = "") -> str:
             return default if metres is None else f"{metres / MILLIMETRE:g}mm"
 
-        constant, scale = self.distance_accuracy
+        (constant, scale), prism = self.distance_accuracy, self.prism_constant
+        held = (n if own is None else f"{n}={own or 'none'}" for n, own in self.fixed)
         return {
             "same": ",".join(map("=".join, self.same)),
+            "fixed": ",".join(held),
             "reduce": {None: "instrument files", True: "yes", False: "no"}[self.reduce],
             "angle_accuracy": f"{self.angle_accuracy / ARCSECOND:g}arcsec",
             "distance_accuracy": f"{millimetres(constant)}+{1e6 * scale:g}ppm",
             "centring": millimetres(self.centring, "1mm for instrument files"),
-            "prism_constant": millimetres(self.prism_constant),
+            "prism_constant": f"{millimetres(prism.metres)} {prism.scale or ''}".strip()
+            if prism
+            else "",
             "ppm": "" if self.ppm is None else f"{self.ppm:g}",
         }
 
@@ -83,10 +101,11 @@ def titles() -> dict[str, str]:
         "encoding": tr("Code page of text that is not Unicode"),
         "dates": tr("Order of day and month (dmy or mdy)"),
         "same": tr("Names of the same point, such as 1087=103"),
+        "fixed": tr("Points to hold, such as A,B,C=H or all"),
         "angle_accuracy": tr("Accuracy of a reading, such as 3arcsec"),
         "distance_accuracy": tr("Accuracy of a distance, such as 2mm+2ppm"),
         "centring": tr("Accuracy of centring, such as 1mm"),
-        "prism_constant": tr("True prism constant, such as -30mm"),
+        "prism_constant": tr("True prism constant, such as -30mm absolute or 4.4mm leica"),
         "ppm": tr("True atmospheric correction, in ppm"),
     }
 
@@ -99,6 +118,15 @@ def _amount(text: str, angular: bool = False) -> float:
         )
     units = ANGLE_UNITS if angular else LENGTH_UNITS
     return parse_number(match[1].replace(",", ".")) * units.get(unit_name(match[2], angular), 0.0)
+
+
+def _held_point(text: str) -> tuple[str, str | None]:
+    name, sign, letters = (part.strip() for part in text.rpartition("="))
+    if not sign:
+        return text, None
+    if not (name and re.fullmatch("none|[ENH]+", letters, re.IGNORECASE)):
+        raise ValueError(tr("'{text}' is not a point with E, N, H or none after it", text=text))
+    return name, "" if letters.lower() == "none" else letters.upper()
 
 
 def _convert(name: str, value: Any) -> Any:
@@ -121,9 +149,14 @@ def _convert(name: str, value: Any) -> Any:
         if min(parts) < 0 or not max(parts):
             raise ValueError(tr("the standard deviation is zero or negative"))
         return parts
-    if name in ("angle_accuracy", "centring", "prism_constant"):
+    if name == "fixed":
+        return tuple(map(_held_point, split_list(text)))
+    if name == "prism_constant":
+        match = re.search(r"[\s:]*(leica|absolute)$", text, re.IGNORECASE)
+        return PrismConstant(_amount(text[: match and match.start()]), match and match[1].lower())
+    if name in ("angle_accuracy", "centring"):
         amount = _amount(text, name == "angle_accuracy")
-        if name != "prism_constant" and (amount < 0 or (name == "angle_accuracy" and not amount)):
+        if amount < 0 or (name == "angle_accuracy" and not amount):
             raise ValueError(tr("the standard deviation is zero or negative"))
         return amount
     if name == "ppm":

@@ -10,6 +10,7 @@ import numpy as np
 from ..axes import Axes
 from ..errors import InputError
 from ..kinds import LOCAL_POSITION, Kind
+from ..network import Stored
 from ..text import tr
 from .builder import NAN, Builder
 from .table import Cells, Table
@@ -22,10 +23,11 @@ _WEIGHTED = ("sd_east", "sd_north", "sd_height")
 _ASTRONOMIC = {Kind.ASTRONOMIC_LATITUDE: "NS", Kind.ASTRONOMIC_LONGITUDE: "EW"}
 COLUMNS = (
     "id", "height", "z", "fixed", "datum", "xi", "eta", "sd_xi", "sd_eta", "geoid_height",
-    "height_type", "crs", *_WEIGHTED,
+    "height_type", "crs", "code", *_WEIGHTED,
     *(prefix + kind.label for kind in _ASTRONOMIC for prefix in ("", "sd_")),
     *(name for pair in _PAIRS for name in pair),
 )  # fmt: skip
+STORED_COLUMNS = ("stored_by", "file", "line", "id", "east", "north", "height")
 
 
 def read_points(table: Table, builder: Builder) -> None:
@@ -43,6 +45,7 @@ def read_points(table: Table, builder: Builder) -> None:
             raise row.error("height_type", tr("give 'ellipsoidal' or nothing"))
         if ellipsoidal or row.text("height_type"):
             builder.ellipsoidal.add(index)
+        builder.describe(name, row.text("code"))
         builder.mark(index, "declared", range(3))
         builder.mark(index, "fixed", fixed)
         builder.mark(index, "datum", _letters(row, "datum"))
@@ -60,6 +63,14 @@ def read_points(table: Table, builder: Builder) -> None:
                 value = row.degrees(kind.label, letters)
                 sd = row.angle(f"sd_{kind.label}", "arcsec")
                 builder.observe(kind, value, sd, name)
+
+
+def read_stored(table: Table, builder: Builder) -> None:
+    """What the instruments had computed, as a project keeps it."""
+    for row in Cells(table, builder, STORED_COLUMNS):
+        station, file, _, name = map(row.text, STORED_COLUMNS[:4])
+        xyz = map(row.number, STORED_COLUMNS[4:])
+        builder.stored.append(Stored(station, file, int(row.number("line", 0)), name, *xyz))
 
 
 def _weigh(row: Cells, column: str, kind: Kind, value: float, sd: float) -> None:

@@ -34,7 +34,7 @@ TABLES = {
     "settings": {"setting": "TEXT", "value": "TEXT"},
     "points": {
         "id": "TEXT", "height": "REAL", "fixed": "TEXT", "datum": "TEXT", "xi": "REAL",
-        "eta": "REAL", "geoid_height": "REAL", "height_type": "TEXT",
+        "eta": "REAL", "geoid_height": "REAL", "height_type": "TEXT", "code": "TEXT",
     },
     "observations": {
         "type": "TEXT", "station": "TEXT", "target": "TEXT", "backsight": "TEXT", "set": "TEXT",
@@ -49,7 +49,12 @@ TABLES = {
         "body": "TEXT", "time": "TEXT", "right_ascension": "TEXT", "declination": "REAL",
         "parallax": "REAL", "culmination": "TEXT",
     },
+    "stored": {
+        "stored_by": "TEXT", "file": "TEXT", "line": "INTEGER", "id": "TEXT", "east": "REAL",
+        "north": "REAL", "height": "REAL",
+    },
 }  # fmt: skip
+OPTIONAL = ("almanac", "stored")  # the tables that a project may lack
 Row = Mapping[str, Any]
 
 
@@ -69,6 +74,7 @@ def write_project(network: Network, path: PathLike) -> None:
             writer.table(name, TABLES[name], rows, geometry, qml)
         writer.table("correlations", TABLES["correlations"], correlation_rows(network))
         writer.table("almanac", TABLES["almanac"], map(_almanac_row, network.almanac))
+        writer.table("stored", TABLES["stored"], network.stored)
 
 
 def setting_rows(network: Network) -> dict[str, str]:
@@ -105,6 +111,7 @@ def point_rows(network: Network) -> Iterator[tuple[Any, ...]]:
         *(_optional(column / ARCSECOND) for column in points.deflection.T),
         _optional(points.geoid),
         ["ellipsoidal" if flag else None for flag in points.ellipsoidal],
+        points.code,
     )
 
 
@@ -207,7 +214,7 @@ def read_project(path: str) -> list[Table]:
                 tr("the geometry is not a point"), f"{path}|points", row["fid"]
             ) from None
     for name, rows in contents.items():
-        if rows is None and name != "almanac":
+        if rows is None and name not in OPTIONAL:
             raise InputError(tr("the project has lost its table '{name}'", name=name), path)
     return project_tables(path, {name: rows or [] for name, rows in contents.items()})
 

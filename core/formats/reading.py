@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..axes import Axes
+from ..columns import letters
 from ..errors import InputError
 from ..network import Network
 from ..settings import FILES
@@ -18,6 +19,7 @@ from ..text import is_layer, listing, tr
 from .builder import Builder
 from .dna import dna_crs, read_dna
 from .field.gsi import read_gsi
+from .field.handover import hand_over
 from .field.log import FieldLog
 from .field.reduction import reduce_readings
 from .field.rw5 import read_rw5
@@ -27,7 +29,7 @@ from .loading import Part, Source, load
 from .observation_table import read_correlations, read_observations
 from .options import ACCURACIES, Reading
 from .options import NAMES as OPTIONS
-from .point_table import read_points
+from .point_table import read_points, read_stored
 from .repeats import repeat_warning
 from .sky_table import read_almanac
 from .table import Cells, Table
@@ -57,8 +59,9 @@ def read_network(sources: Iterable[Source], **options: Any) -> Network:
         apart = "format_version" in stated and not is_layer(part.name)
         builder.use(replace(reading, angles=given.angles, axes=given.axes) if apart else reading)
         _read_part(part, builder, log)
+    _hold_listed(builder)
     if builder.from_instrument:
-        log.finish()
+        hand_over(log.job, builder)
     builder.settings = builder.settings.changed(
         **{k: v for k, v in stated.items() if k in SETTINGS}
     )
@@ -72,6 +75,7 @@ def _read_part(part: Part, builder: Builder, log: FieldLog) -> None:
             "observations": read_observations,
             "correlations": read_correlations,
             "almanac": read_almanac,
+            "stored": read_stored,
         }
         if part.kind in reader:
             reader[part.kind](part.table, builder)
@@ -81,11 +85,34 @@ def _read_part(part: Part, builder: Builder, log: FieldLog) -> None:
         log.begin(part.name)
         try:
             _INSTRUMENTS[part.kind](part.text, log)
+            log.end()
         except ValueError as cause:
             raise builder.error(cause) from None
-        log.end()
     else:
         read_dna(part.kind, part.text, part.name, builder)
+
+
+def _hold_listed(builder: Builder) -> None:
+    """Apply --fixed to the points that tables give coordinates."""
+    asked = {builder.canonical(name): own for name, own in builder.reading.fixed}
+    everything = asked.pop("all", "") is None
+    for name, xyz, _ in builder.listed() if everything or asked else ():
+        if (everything or name in asked) and not np.isnan(xyz).all():
+            builder.hold(name, asked.get(name))
+
+
+def _check_held(builder: Builder, network: Network) -> None:
+    held = dict(zip(network.points.ids, letters(network.points.fixed)))
+    for written, asked in builder.reading.fixed:
+        name = builder.canonical(written)
+        if name == "all" and asked is None and any(held.values()):
+            continue
+        if (
+            name not in held
+            or not set(asked or "") <= set(held[name])
+            or not (asked is not None or held[name])
+        ):
+            raise InputError(tr("--fixed names {id}, but no file has such coordinates", id=written))
 
 
 def _finish(builder: Builder, reading: Reading) -> Network:
@@ -93,6 +120,8 @@ def _finish(builder: Builder, reading: Reading) -> Network:
     if unmet:
         raise InputError(tr("--same names {ids}, which no file has", ids=listing(unmet)))
     network = builder.finish()
+    if reading.fixed:
+        _check_held(builder, network)
     readings = np.ones(len(network.observations), dtype=int)
     chosen = np.isin(network.observations.file, builder.from_instrument)
     if reading.reduce or (reading.reduce is None and chosen.any()):

@@ -14,7 +14,7 @@ from .builder import Builder
 from .headings import column_names, split_heading
 
 PLANNED = "?"
-_NOTES = ("", "fid", "note")
+_NOTES = ("", "fid", "note", "code")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -45,6 +45,8 @@ def table_kind(columns: Collection[str]) -> str | None:
     """What a table with these columns holds."""
     if "station" in columns:
         return "observations"
+    if "stored_by" in columns:
+        return "stored"
     if "body" in columns and "declination" in columns:
         return "almanac"
     if "setting" in columns and "value" in columns:

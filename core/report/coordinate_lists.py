@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import textwrap
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +16,16 @@ from ..result import Result
 from ..text import printable, tr
 from .data_files import csv_pieces
 
-Point = tuple[str, float, float, "float | None", str]  # id, east, north, height, role
+_WIDTH = 16  # characters that instruments have for an id or a code
+
+
+class Point(NamedTuple):
+    id: str
+    east: float
+    north: float
+    height: float | None
+    role: str
+    code: str
 
 
 def coordinate_pieces(result: Result, path: PathLike) -> Iterator[str]:
@@ -28,12 +40,13 @@ def coordinate_pieces(result: Result, path: PathLike) -> Iterator[str]:
     unit = chart.unit if chart else 1.0
     plan, height = (unit, 1.0) if suffix in (".gsi", ".sdr") else (1.0, 1 / unit)
     points = [
-        (
+        Point(
             row["id"],
             row["east"] * plan,
             row["north"] * plan,
             row["height"] and row["height"] * height,
             row.get("role", "point"),
+            row.get("code") or "",
         )
         for row in result.points
         if row["east"] is not None
@@ -41,7 +54,7 @@ def coordinate_pieces(result: Result, path: PathLike) -> Iterator[str]:
     if suffix in (".gsi", ".sdr"):
         for name, *_ in points:
             if (
-                len(name) > 16
+                len(name) > _WIDTH
                 or not (name.isascii() and name.isprintable())
                 or (suffix == ".gsi" and (" " in name or (name[0] == "0" and name != "0")))
             ):
@@ -50,7 +63,8 @@ def coordinate_pieces(result: Result, path: PathLike) -> Iterator[str]:
 
 
 def _pnezd(points: list[Point]) -> Iterator[str]:
-    columns = dict(zip(("id", "east", "north", "height", "description"), zip(*points)))
+    columns = dict(zip(("id", "east", "north", "height"), zip(*points)))
+    columns["description"] = tuple(point.code or point.role for point in points)
     table = {
         name: np.array(
             columns.get(name, ()), dtype=object if name in ("id", "description") else float
@@ -61,32 +75,47 @@ def _pnezd(points: list[Point]) -> Iterator[str]:
 
 
 def _dxf(points: list[Point]) -> Iterator[str]:
-    """Release 12, which every CAD program reads: a point and a text for each, on layers by role."""
+    """Release 12, which every CAD program reads: points on layers by role, names and codes."""
     spread = np.ptp([point[1:3] for point in points], axis=0).max() if points else 0.0
     size = max(spread / 200, 0.1)
     yield "0\nSECTION\n2\nENTITIES\n"
-    for name, east, north, height, role in points:
-        place = f"10\n{east:.4f}\n20\n{north:.4f}\n30\n{height or 0:.4f}\n"
-        plain = printable(name).replace("\n", " ").replace("%%", "%%%%%%")
-        label = "".join(
-            c if c.isascii() and c != "\\" else f"\\U+{min(ord(c), 0xFFFD):04X}" for c in plain
-        )
-        yield f"0\nPOINT\n8\n{role.upper()}\n{place}"
-        yield f"0\nTEXT\n8\nNAMES\n{place}40\n{size:.3f}\n1\n{label}\n"
+    for name, east, north, height, role, code in points:
+        yield f"0\nPOINT\n8\n{role.upper()}\n{_dxf_place(east, north, height)}"
+        for layer, text, below in (("NAMES", name, 0.0), ("CODES", code, 1.5 * size)):
+            plain = printable(text).replace("\n", " ").replace("%%", "%%%%%%")
+            label = "".join(
+                c if c.isascii() and c != "\\" else f"\\U+{min(ord(c), 0xFFFD):04X}" for c in plain
+            )
+            place = _dxf_place(east, north - below, height)
+            yield f"0\nTEXT\n8\n{layer}\n{place}40\n{size:.3f}\n1\n{label}\n" if text else ""
     yield "0\nENDSEC\n0\nEOF\n"
 
 
+def _dxf_place(east: float, north: float, height: float | None) -> str:
+    return f"10\n{east:.4f}\n20\n{north:.4f}\n30\n{height or 0:.4f}\n"
+
+
+def _ascii(text: str) -> str:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(c if c.isascii() and c.isprintable() else "?" for c in plain)
+
+
 def _gsi(points: list[Point]) -> Iterator[str]:
-    """GSI-16, in tenths of a millimetre."""
-    for number, (name, *xyz, _) in enumerate(points, 1):
-        words = (
-            f"{81 + axis}..16{round(v * 1e4):+017d} " for axis, v in enumerate(xyz) if v is not None
-        )
-        yield f"*11{number % 10_000:04d}+{name:0>16} {''.join(words)}\r\n"
+    """GSI-16, in tenths of a millimetre. The words of a code fill the remarks 71 to 79."""
+    for number, point in enumerate(points, 1):
+        words = [
+            f"{81 + axis}..16{round(v * 1e4):+017d} "
+            for axis, v in enumerate(point[1:4])
+            if v is not None
+        ]
+        remarks = textwrap.wrap(_ascii(point.code), _WIDTH, break_on_hyphens=False)[:9]
+        words += (f"{71 + slot}....+{text:0>16} " for slot, text in enumerate(remarks))
+        yield f"*11{number % 10_000:04d}+{point.id:0>16} {''.join(words)}\r\n"
 
 
 def _sdr(points: list[Point]) -> Iterator[str]:
     yield f"00NM{'SDR33 V04-04.02':<16}{'':<20}111111\r\n10NM{'TRIGPOINT':<16}121111\r\n"
-    for name, east, north, height, role in points:
-        cells = ("" if value is None else f"{value:.4f}" for value in (north, east, height))
-        yield f"08KI{name:>16}{''.join(f'{cell:<16}' for cell in cells)}{role:<16}\r\n"
+    for name, east, north, height, role, code in points:
+        cells = ["" if value is None else f"{value:.4f}" for value in (north, east, height)]
+        cells.append(_ascii(code)[:_WIDTH] or role)
+        yield f"08KI{name:>16}{''.join(f'{cell:<16}' for cell in cells)}\r\n"

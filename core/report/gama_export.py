@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from html import escape
 
@@ -65,8 +66,8 @@ def _points(network: Network, stated: Array) -> Iterator[str]:
     points = network.points
     used = network.observations.needs(len(points))
     xyz = np.where(used, points.xyz, stated)
-    for name, (east, north, height), needed, fixed, datum in zip(
-        points.ids, xyz.tolist(), used, points.fixed, points.datum
+    for name, (east, north, height), needed, fixed, datum, code in zip(
+        points.ids, xyz.tolist(), used, points.fixed, points.datum, points.code
     ):
         if needed[0] and fixed[0] != fixed[1]:
             raise InputError(
@@ -89,6 +90,8 @@ def _points(network: Network, stated: Array) -> Iterator[str]:
             yield _element(
                 "point", id=name, **values, **{key: text for key, text in roles.items() if text}
             )
+            if code:  # gama-local has no attribute for it
+                yield f"<!-- {re.sub('-(?=-)', '- ', printable(code))} -->\n"
 
 
 def _clusters(network: Network) -> list[Array]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ..result import Result, count_rows
 from ..text import listing, tr
 from . import page, presentation
+from .field_listings import field_listings
 from .plot import network_plot
 from .wording import adjustment_title, ellipse_note, setting_facts, summary_facts, verdict
 
@@ -59,6 +60,7 @@ def _sections(result: Result) -> Iterator[str]:
     yield page.table(presentation.unused_listing(result, MOST_ROWS))
     note = tr("A spread is the standard deviation of one reading about its mean.")
     yield page.table(presentation.reduction_listing(result.network, MOST_ROWS), note)
+    yield from map(page.table, field_listings(result, MOST_ROWS))
     yield page.table(presentation.group_listing(result, MOST_ROWS))
     yield page.table(presentation.orientation_listing(result, MOST_ROWS))
     yield page.table(presentation.relative_listing(result, MOST_ROWS))

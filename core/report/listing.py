@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array
-from ..result import Columns
+from ..result import Columns, count_rows
+from ..text import tr
 from ..units import DEGREE, format_angle
 
 
@@ -27,6 +28,20 @@ class Listing:
     @property
     def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*self.columns.values()))
+
+
+def first_rows(table: Columns, rows: Array | int) -> tuple[Columns, str]:
+    """Some rows, or the first so many with a note if there are more."""
+    total = count_rows(table)
+    chosen = np.arange(min(rows, total)) if isinstance(rows, int) else rows
+    note = ""
+    if isinstance(rows, int) and total > rows:
+        note = tr(
+            "The first {count} of {total} rows; JSON and CSV have them all.",
+            count=rows,
+            total=total,
+        )
+    return {name: column[chosen] for name, column in table.items()}, note
 
 
 def fixed(values: Array, decimals: int, factor: Array | float = 1.0) -> list[str]:

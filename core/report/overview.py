@@ -9,14 +9,16 @@ from ..kinds import ANGULAR, Kind, type_name
 from ..network import Network
 from ..text import printable, tr
 from ..units import format_angle
+from .field_listings import bearing_listing, held_listing
 from .presentation import reduction_listing
 from .terminal import listing_lines
 
 _SAMPLES = 3
+_MOST_HELD = 60
 
 
-def overview_text(network: Network, told: Array | None = None) -> str:
-    """`told` marks the points to tell of, if not all."""
+def overview_text(network: Network, told: Array | None = None, control: bool = True) -> str:
+    """`told` marks the points to tell of, if not all. `control` lists what is held."""
     points, rows = network.points, network.observations
     told = np.ones(len(points), dtype=bool) if told is None else told
     placed = np.isfinite(points.xyz).any(axis=1) & told
@@ -55,5 +57,7 @@ def overview_text(network: Network, told: Array | None = None) -> str:
                 value=shown,
             )
         )
+    lines += listing_lines(held_listing(network, _MOST_HELD)) if control else []
+    lines += listing_lines(bearing_listing(network, _MOST_HELD))
     lines += listing_lines(reduction_listing(network, 30))
     return printable("\n".join(lines))

@@ -9,28 +9,14 @@ import numpy as np
 from ..arrays import Array
 from ..kinds import ALONG_MERIDIAN, ALONG_PARALLEL, ANGULAR, BY_LABEL, IN_A_FACE, Kind, type_name
 from ..network import Network
-from ..result import Columns, Result, count_rows
+from ..result import Columns, Result
 from ..sheet import Line
 from ..text import place, tr
 from ..units import ARCSECOND, CC, DEGREE, GON, format_angle
-from .listing import Listing, angles, fixed, marks_of, words
+from .listing import Listing, angles, first_rows, fixed, marks_of, words
 from .wording import unit_title
 
 SMALL = ("″", "s", "min", "km")  # units that a sheet shows to two decimals
-
-
-def _picked(table: Columns, rows: Array | int) -> tuple[Columns, str]:
-    """Some rows, or the first so many with a note if there are more."""
-    total = count_rows(table)
-    chosen = np.arange(min(rows, total)) if isinstance(rows, int) else rows
-    note = ""
-    if isinstance(rows, int) and total > rows:
-        note = tr(
-            "The first {count} of {total} rows; JSON and CSV have them all.",
-            count=rows,
-            total=total,
-        )
-    return {name: column[chosen] for name, column in table.items()}, note
 
 
 def _ellipse(result: Result, table: Columns) -> dict[str, list[str]]:
@@ -51,7 +37,7 @@ def point_order(result: Result) -> Array:
 
 def point_listing(result: Result, most: int) -> Listing:
     order = point_order(result)
-    table, note = _picked(
+    table, note = first_rows(
         {name: column[order] for name, column in result.tables["points"].items()}, most
     )
     chart, axes = result.network.chart, result.network.axes
@@ -89,12 +75,13 @@ def point_listing(result: Result, most: int) -> Listing:
         f"{tr('Height')} [m]": fixed(table["height"], 4),
         **{f"σ{name} [mm]": fixed(values, 1, 1000) for name, values in zip((*names, "H"), sd)},
         **_ellipse(result, table),
+        tr("Code"): words(table["code"]),
     }
     return Listing(tr("Points"), columns, 2, note)
 
 
 def geodetic_listing(result: Result, most: int) -> Listing:
-    table, note = _picked(result.tables["points"], most)
+    table, note = first_rows(result.tables["points"], most)
     columns = {
         tr("Point"): words(table["id"]),
         tr("Latitude"): angles(table["latitude"], "deg", 5),
@@ -110,7 +97,7 @@ def geodetic_listing(result: Result, most: int) -> Listing:
 
 
 def station_listing(result: Result, most: int) -> Listing:
-    table, note = _picked(result.tables["stations"], most)
+    table, note = first_rows(result.tables["stations"], most)
     columns = {
         tr("Station"): words(table["id"]),
         "Φ": angles(table["latitude"], "deg"),
@@ -176,7 +163,7 @@ def _naming(table: Columns) -> dict[str, list[str]]:
 
 
 def observation_listing(result: Result, rows: Array | int, brief: bool = False) -> Listing:
-    table, note = _picked(result.tables["observations"], rows)
+    table, note = first_rows(result.tables["observations"], rows)
     factor, unit = small_units(result, table["type"])
     marks = marks_of(table)
     turned = (table["face"] == 2).any()
@@ -207,7 +194,7 @@ def observation_listing(result: Result, rows: Array | int, brief: bool = False) 
 
 
 def relative_listing(result: Result, most: int) -> Listing:
-    table, note = _picked(result.tables["relative_ellipses"], most)
+    table, note = first_rows(result.tables["relative_ellipses"], most)
     columns = {
         tr("From"): words(table["from"]),
         tr("To"): words(table["to"]),
@@ -218,7 +205,7 @@ def relative_listing(result: Result, most: int) -> Listing:
 
 
 def orientation_listing(result: Result, most: int) -> Listing:
-    table, note = _picked(result.tables["orientations"], most)
+    table, note = first_rows(result.tables["orientations"], most)
     unit = result.network.angle_unit
     columns = {
         tr("Station"): words(table["station"]),
@@ -232,7 +219,7 @@ def orientation_listing(result: Result, most: int) -> Listing:
 
 
 def group_listing(result: Result, most: int) -> Listing:
-    table, note = _picked(result.tables["groups"], most)
+    table, note = first_rows(result.tables["groups"], most)
     columns = {
         tr("Group"): [type_name(name) if name in BY_LABEL else name for name in table["group"]],
         tr("Observations"): fixed(table["observations"], 0),
@@ -248,7 +235,7 @@ def group_listing(result: Result, most: int) -> Listing:
 def reduction_listing(network: Network, most: int) -> Listing:
     if not network.reduction:
         return Listing("", {})
-    table, note = _picked(network.reduction, most)
+    table, note = first_rows(network.reduction, most)
     factor, unit = (ARCSECOND / CC, "cc") if network.angle_unit == "gon" else (1.0, "″")
     angular = {
         "collimation": tr("Collimation"),
@@ -268,7 +255,7 @@ def reduction_listing(network: Network, most: int) -> Listing:
 
 
 def left_out_listing(result: Result, most: int) -> Listing:
-    table, note = _picked(result.tables["left_out"], most)
+    table, note = first_rows(result.tables["left_out"], most)
     parts = {"point": tr("all of it"), "position": tr("its position"), "height": tr("its height")}
     columns = {
         tr("Point"): words(table["id"]),
@@ -279,7 +266,7 @@ def left_out_listing(result: Result, most: int) -> Listing:
 
 
 def unused_listing(result: Result, most: int) -> Listing:
-    table, note = _picked(result.tables["unused"], most)
+    table, note = first_rows(result.tables["unused"], most)
     origin = [place(file, line) for file, line in zip(table["file"], table["line"].tolist())]
     columns = {**_naming(table), tr("Reason"): words(table["reason"]), tr("Source"): origin}
     return Listing(tr("Observations not used"), columns, 6, note)

@@ -7,6 +7,7 @@ import numpy as np
 from ..result import Result, count_rows
 from ..text import listing, printable, tr
 from . import presentation
+from .field_listings import stored_listing
 from .listing import Listing
 from .wording import Facts, summary_facts, verdict
 
@@ -64,4 +65,5 @@ def summary_text(result: Result) -> str:
         if count_rows(result.tables["groups"]) > 1:
             lines += listing_lines(presentation.group_listing(result, _MOST_POINTS))
     lines += listing_lines(presentation.reduction_listing(result.network, _MOST_OBSERVATIONS))
+    lines += listing_lines(stored_listing(result, _MOST_POINTS))
     return printable("\n".join(lines))

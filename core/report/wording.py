@@ -104,7 +104,8 @@ def setting_facts(settings: Mapping[str, object]) -> Facts:
     names = {
         "version": tr("version"), "files": tr("files"), "model": tr("model"), "crs": tr("crs"),
         "ellipsoid": tr("ellipsoid"), "coordinate_unit": tr("coordinate_unit"), "axes": tr("axes"),
-        "angles": tr("angles"), "same": tr("same"), "reduce": tr("reduce"),
+        "angles": tr("angles"), "same": tr("same"), "fixed": tr("fixed"),
+        "reduce": tr("reduce"),
         "angle_accuracy": tr("angle_accuracy"), "distance_accuracy": tr("distance_accuracy"),
         "centring": tr("centring"), "prism_constant": tr("prism_constant"), "ppm": tr("ppm"),
         "plane": tr("plane"), "refraction": tr("refraction"), "geoid": tr("geoid"),

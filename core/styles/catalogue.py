@@ -57,14 +57,17 @@ def _point_rules(weighted: str, astronomic: str) -> list[Rule]:
     ]
 
 
+_POINT_LABEL = "\"id\" || coalesce(' ' || \"code\", '')"
+
+
 def _points() -> str:
     rules = _point_rules("\"datum\" <> ''", '"xi" IS NOT NULL OR "eta" IS NOT NULL')
-    return document("marker", rules, Labels('"id"', _INK), title='"id"')
+    return document("marker", rules, Labels(_POINT_LABEL, _INK), title='"id"')
 
 
 def _adjusted_points() -> str:
     rules = _point_rules("\"role\" IN ('datum', 'weighted')", '"astronomic"')
-    return document("marker", rules, Labels('"id"', _INK), title='"id"')
+    return document("marker", rules, Labels(_POINT_LABEL, _INK), title='"id"')
 
 
 _SIGHT_TITLE = 'concat("type", \' \', "station", \' → \', "target")'

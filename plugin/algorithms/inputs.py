@@ -11,7 +11,10 @@ from ...core.formats.table import Table
 from ..layer_io import table_of
 from ..project import project_path
 
-_BELONGING = {"POINTS": ("|settings",), "OBSERVATIONS": ("|settings", "|correlations", "|almanac")}
+_BELONGING = {
+    "POINTS": ("|settings",),
+    "OBSERVATIONS": ("|settings", "|correlations", "|almanac", "|stored"),
+}
 
 
 def layer_sources(

@@ -12,6 +12,7 @@ from ...core.evaluation import Evaluation
 from ...core.network import Network
 from ...core.report import astro_report, presentation
 from ...core.report.deflection_report import deflection_listings
+from ...core.report.field_listings import field_listings
 from ...core.report.listing import Listing, angles, fixed, words
 from ...core.report.wording import (
     Facts,
@@ -107,6 +108,7 @@ def _ground_tables(adjusted: Result | None, deflected: DeflectionResult | None) 
         residuals = presentation.observation_listing(adjusted, _ALL, brief=True)
         found.append(replace(residuals, title=tr("Observations and residuals"), note=note))
         found.append(presentation.unused_listing(adjusted, _ALL))
+        found += field_listings(adjusted, _ALL)
     if deflected:
         found += [*deflection_listings(deflected, _ALL), _latitudes(deflected)]
     elif adjusted:

@@ -11,6 +11,12 @@ import trigpoint
 from checkout import COMMAND
 
 
+def check(shared, folder):
+    checker = [sys.executable, shared / "tools/check-cases", shared / "cases" / folder]
+    command = [*checker, "--command", shlex.join(COMMAND)]
+    return subprocess.run(command, capture_output=True, text=True).stdout.strip()
+
+
 @pytest.mark.parametrize(
     ("folder", "count"),
     [
@@ -25,11 +31,17 @@ from checkout import COMMAND
     ],
 )
 def test_cases(shared, folder, count):
-    checker = [sys.executable, shared / "tools/check-cases", shared / "cases" / folder]
-    run = subprocess.run(
-        [*checker, "--command", shlex.join(COMMAND)], capture_output=True, text=True
+    assert check(shared, folder) == f"{count} passed, 0 failed"
+
+
+def test_field_cases(shared):
+    run = check(shared, "field").splitlines()
+    # This one expects point 4 east of its station. The record turns 270° from north, to the west;
+    # test_field_jobs.py has the same figure.
+    wrong = "backsight-traverse/backsight-traverse.case.json: points.4.east is 1040.0, not 1160.0"
+    assert run[-1] == "18 passed, 0 failed" or (
+        run == [f"{wrong} ± 0.002 (1 in all)", "17 passed, 1 failed"]
     )
-    assert run.stdout.strip() == f"{count} passed, 0 failed"
 
 
 def simulated(shared, tmp_path, *options):

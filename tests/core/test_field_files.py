@@ -1,12 +1,14 @@
 """Instrument files. Expected values are read off the raw records."""
 
 import math
+import re
 
 import numpy as np
 import pytest
 import trigpoint
 from checkout import SHARED
 from survey import by_id
+from trigpoint.core.formats.project import write_project
 from trigpoint.core.kinds import Kind
 
 FIELD = SHARED / "data/field"
@@ -136,13 +138,11 @@ def test_gsi_set_ups(file):
         shot("A", "0", "10000000", "10000"),
         {"110003": "S2", "88..10": "1600"},
         shot("A", "0", "10000000", "20000"),
-        {"410005": "99"},
     )
     network = trigpoint.read(file("a.gsi", text))
     assert values(network, Kind.SLOPE_DISTANCE, "S1") == [10]
     assert values(network, Kind.SLOPE_DISTANCE, "S2") == [20]
     assert {1.5, 1.6} <= set(network.observations.instrument_height)
-    assert any("1 × code block (from line 5)" in text for text in network.warnings)
 
 
 def test_inverted_staff(file):
@@ -217,7 +217,143 @@ def test_a_set_up_is_oriented_by_its_backsight(file, text):
     assert found == pytest.approx([250, 100, 10, 200, 80, 10], abs=1e-4)
 
 
-def test_a_bad_word_is_named(file):
+def test_a_record_that_cannot_be_read_is_named_and_the_rest_is_used(file):
     text = gsi(shot("A", "0", "10000000", "10000"), shot("B", "12x", "10000000", "10000"))
-    with pytest.raises(trigpoint.InputError, match=r"a\.gsi, line 2.*12x"):
-        trigpoint.read(file("a.gsi", text))
+    network = trigpoint.read(file("a.gsi", text + "not a block\r"))
+    assert values(network, Kind.SLOPE_DISTANCE) == [10]
+    assert re.search(r"cannot be read \(2\): line 2: .*12x.*line 3: ", network.warnings[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "line"),
+    [
+        ("a.gsi", gsi(shot("B", "12x", "10000000", "10000")), 1),
+        ("a.gsi", gsi(shot("A", "0", "10000000", "10000"), {"110002": "S", "84..10": "1x"}), 2),
+        ("a.rw5", RW5.replace("HI1.5", "HIl.5"), 4),
+        ("a.sdr", SDR.replace("90   ", "9O   ", 1), 4),
+    ],
+)
+def test_a_record_that_others_depend_on_is_refused(file, name, text, line):
+    with pytest.raises(trigpoint.InputError) as caught:
+        trigpoint.read(file(name, text))
+    assert caught.value.line == line
+
+
+@pytest.mark.parametrize("ending", ["\r\r\n", "\n\r", "\r", "\r\n"])
+def test_lines_are_counted_as_an_editor_counts_them(file, ending):
+    network = trigpoint.read(file("a.rw5", RW5.replace("\n", ending)))
+    assert network.observations.line[network.observations.kind == Kind.ZENITH].tolist() == [6, 7]
+
+
+def test_a_stray_carriage_return_adds_no_line(file):
+    network = trigpoint.read(file("a.rw5", RW5.replace("EL10\nLS", "EL10\rLS")))
+    assert network.observations.line[network.observations.kind == Kind.ZENITH].tolist() == [5, 6]
+    assert network.observations.instrument_height[0] == 1.5
+
+
+def solved(path, **options):
+    return by_id(trigpoint.adjust(trigpoint.read(path, **options)).points)
+
+
+def xyz(point):
+    return [point[axis] for axis in ("east", "north", "height")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"<STX>\n{SDR}<ETX>01234\n",
+        f"\x02{SDR}\x0301234",
+        SDR.replace("09F2", "DDDD09F1" + sdr_record("", "1", "3", 9, 90, 9) + "09F2"),
+        # Nikon: no blank before the version, narrow numbers in 01, and sights as 09MC
+        SDR.replace("SDR33 V04-04.02", "SDR33V04-01    ")
+        .replace("02KI", "01KI1" + "Nikon".ljust(44) + "11     0.000     0.000     0.000\n02KI")
+        .replace("09F1", "09MC")
+        + "0000\n",
+        # Sokkia's reduced view, with no raw sight behind it
+        SDR.split("09F2")[0] + sdr_record("11TP", "1", "3", 180, 20, 0),
+        SDR.split("09F2")[0] + sdr_record("09MC", "1", "3", 20, 90, 180),
+    ],
+)
+def test_sdr_dialects(file, text):
+    assert xyz(solved(file("a.sdr", text))["3"]) == pytest.approx([200, 80, 10], abs=1e-4)
+
+
+def test_an_azimuth_tells_the_order_of_sdr_coordinates(file):
+    header = SDR.replace("00:00111111", "00:00111121")
+    with pytest.raises(trigpoint.InputError, match=r"line 2.*--axes"):
+        trigpoint.read(file("a.sdr", header))
+    for known, expected in (((100, 250), [200, 80]), ((150, 200), [100, 180])):
+        text = header.replace("07TP", sdr_record("08KI", "2", *known, 10) + "07TP")
+        assert xyz(solved(file("a.sdr", text))["3"])[:2] == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("records", "expected"),
+    [
+        ("SS,OP1,FP4,AR90.0000,CE2.000,HD30.000", [200, 70, 12.3]),
+        ("SS,OP1,FP4,AZ180.0000,ZE90.0000,SD30.000", [200, 70, 10.3]),
+        # The shot holds its offset, or else repeats what was measured.
+        ("OF,AR90.0,ZE90.0,SD30.0\nOF,HD2.0\nSS,OP1,FP4,AR90.0,ZE90.0,SD32.0", [200, 68, 10.3]),
+        (
+            "OF,AR90.0,ZE90.0,SD30.0\nOF,HD2.0\nOF,LR1.0\nOF,VD0.5\nSS,OP1,FP4,AR90.0,ZE90.0,SD30.0",
+            [199, 68, 10.8],
+        ),
+        ("SS,OP1,FP4,AR9.0,ZE90.0,SD9.0\nDP,PN4\nSS,OP1,FP4,AR90.0,ZE90.0,SD30.0", [200, 70, 10.3]),
+        (
+            "SS,OP1,FP4,AR9.0,ZE90.0,SD9.0\n--Deleted Point ID(s): 4-6 from the coordinate file\n"
+            "RF,OP1,FP4,AR90.0,ZE90.0,SD30.0,HR1.0",
+            [200, 70, 10.5],
+        ),
+    ],
+)
+def test_rw5_shots(file, records, expected):
+    points = solved(file("a.rw5", f"{RW5}LS,HR1.2\n{records}\n"))
+    assert xyz(points["4"]) == pytest.approx(expected, abs=1e-4)
+    assert sorted(points) == ["1", "2", "3", "4"]
+
+
+def test_staff_readings_that_are_neither_back_nor_fore(file):
+    readings = (("A", "150000"), ("B", "100000"), ("B", "130000"), ("C", "180000"))
+    text = gsi(*({"110001": name, "330.08": staff} for name, staff in readings))
+    points = solved(file("a.gsi", text))
+    assert [points[name]["height"] for name in "ABC"] == pytest.approx([0, 0.5, 0])
+
+
+@pytest.mark.parametrize(
+    ("constant", "gsi_metres", "rw5_metres", "doubt"),
+    [("0mm", 199.97, 20.03, True), ("0mm leica", 199.97, 19.9956, False),
+     ("0mm absolute", 200.0044, 20.03, False)],
+)  # fmt: skip
+def test_a_prism_constant_says_its_scale(file, constant, gsi_metres, rw5_metres, doubt):
+    network = trigpoint.read(file("a.gsi", two_faces()), prism_constant=constant)
+    assert values(network, Kind.SLOPE_DISTANCE, target="B") == pytest.approx([gsi_metres])
+    assert any("Leica's scale" in text for text in network.warnings) == doubt
+    text = RW5.replace("LS,", "--P.C. mm Applied: -30.0000\nLS,")
+    network = trigpoint.read(file("a.rw5", text), prism_constant=constant)
+    assert values(network, Kind.SLOPE_DISTANCE, target="3") == pytest.approx([rw5_metres])
+
+
+def test_field_codes_reach_the_project_and_every_export(file, tmp_path):
+    network = trigpoint.read(file("a.rw5", RW5.replace("SD20.000", "SD20.000,--OAK 0.4")))
+    write_project(network, tmp_path / "a.gpkg")
+    result = trigpoint.adjust(trigpoint.read(tmp_path / "a.gpkg"))
+    assert by_id(result.points)["3"]["code"] == "OAK 0.4"
+    for argument, name in (
+        *(("coordinates", f"out.{ending}") for ending in ("csv", "dxf", "gsi", "sdr")),
+        ("gama", "out.gkf"), ("report", "out.html"), ("json", "out.json"), ("layers", "out.gpkg"),
+    ):  # fmt: skip
+        trigpoint.write(result, **{argument: tmp_path / name})
+        assert b"OAK 0.4" in (tmp_path / name).read_bytes(), name
+    for name in ("out.csv", "out.gsi", "out.sdr"):
+        points = trigpoint.read(tmp_path / name).points
+        assert points.code[points.ids == "3"] == ["OAK 0.4"]
+
+
+def test_gsi_codes(file):
+    sights = [shot("A", "0", "10000000", "10000"), shot("B", "9", "10000000", "20000")]
+    code = {"410001": "FENCE", "42....": "0"}
+    for blocks, coded in (([code, *sights], "A"), ([*sights, code], "B")):
+        points = solved(file("a.gsi", gsi(*blocks)))
+        assert {name for name in points if points[name]["code"] == "FENCE"} == {coded}
+    assert solved(file("a.gsi", gsi({**sights[0], "71....": "PEG"})))["A"]["code"] == "PEG"

@@ -1,25 +1,33 @@
-"""What all instrument files have in common: set-ups, pointings, stored points, skipped records."""
+"""What the readers of instrument files have in common: they write a job, record by record."""
 
 from __future__ import annotations
 
+import contextlib
 import math
+from cmath import isnan
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 
 from ...kinds import Kind
+from ...survey.job import NAN, NOWHERE, Backsight, Entry, Job, Origin, SetUp, Sight, Source, Step
 from ...text import listing, tr
-from ...units import ARCSECOND
-from ..builder import NAN, Builder
+from ...units import MILLIMETRE
+from ..builder import LONGEST_ID, Builder
 
-_SAME = 0.002  # metres, between two records of one coordinate
-_DATUM_SD = 0.01 * ARCSECOND
+_HIGHEST_POLE = 100.0  # metres
 
 
-@dataclass
-class _Stored:
-    xyz: list[float]
-    control: list[bool]
-    origin: tuple[int, int]
+class UnreadableError(ValueError):
+    """A record that others depend on, such as units or a station, so that it cannot be skipped."""
+
+
+@contextlib.contextmanager
+def essential() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as cause:
+        raise UnreadableError(cause) from None
 
 
 class FieldLog:
@@ -27,28 +35,75 @@ class FieldLog:
 
     def __init__(self, builder: Builder) -> None:
         self.builder = builder
-        self._stored: dict[str, _Stored] = {}
-        self._sighted: set[str] = set()
-        self._unnamed = 0
-        self._first_sight: tuple[str, str, float, tuple[int, int]] | None = None
-        self._azimuth: tuple[str, str, float, tuple[int, int]] | None = None
-        self._ranged = False  # the first sight has a distance, so its target can be placed
-        self._first_mark = ""
+        self.job = Job(self._warn)
         self._reset()
 
+    def _warn(self, origin: Origin, text: str) -> None:
+        """The file -1 stands for all."""
+        if origin[0] < 0:
+            self.builder.warnings.append(text)
+            return
+        with self.builder.at(origin):
+            self.builder.warn(text)
+
     def _reset(self) -> None:
-        self.station = ""
-        self.instrument_height = self.target_height = 0.0
-        self._circle: int | None = None
+        self.set_up: SetUp | None = None
+        self.instrument_height = self.target_height = NAN
+        self._from_north = False
+        self._circle: tuple[Backsight | None, float] = None, NAN  # while azimuths are read
+        self._line: list[Step] | None = None
         self._skipped: Counter[str] = Counter()
         self._first_skipped: dict[str, int] = {}
+        self._unread: list[tuple[int, str]] = []
+        self._constants: dict[tuple[float, bool], None] = {}
+        self._before = self._size()
+
+    def _size(self) -> int:
+        return sum(1 for _ in self.job.sights()) + len(self.job.entries) + len(self.job.lines)
+
+    @property
+    def station(self) -> str:
+        return self.set_up.station if self.set_up else ""
+
+    def records(self, text: str) -> Iterator[str]:
+        """A stray carriage return parts two records, but an editor counts no line for it."""
+        for number, line in enumerate(text.split("\n"), 1):
+            self.builder.line = number
+            yield from (record for record in line.split("\r") if record.strip())
+
+    @contextlib.contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Around one record. If it cannot be read, it is named and the rest is used."""
+        try:
+            yield
+        except UnreadableError:
+            raise
+        except ValueError as cause:
+            self._unread.append((self.builder.line, str(cause)))
 
     def begin(self, file: str) -> None:
         self.builder.begin(file)
         self.builder.from_instrument.append(len(self.builder.files) - 1)
         self._reset()
+        if self.builder.reading.axes in ("ne", "en"):
+            self.job.stated_axes.add(self.builder.origin[0])
 
     def end(self) -> None:
+        builder = self.builder
+        if self._unread and self._size() == self._before:
+            builder.line, cause = self._unread[0]
+            raise UnreadableError(cause)
+        if self._unread:
+            causes = (
+                tr("line {line}: {cause}", line=n, cause=why) for n, why in sorted(self._unread)
+            )
+            builder.warn(
+                tr(
+                    "records that cannot be read ({count}): {causes}",
+                    count=len(self._unread),
+                    causes=listing(causes, 3),
+                )
+            )
         if self._skipped:
             kinds = (
                 tr(
@@ -59,161 +114,178 @@ class FieldLog:
                 )
                 for what, count in self._skipped.most_common()
             )
-            self.builder.warn(
+            builder.warn(
                 tr(
                     "records skipped ({count}): {kinds}",
                     count=sum(self._skipped.values()),
                     kinds=listing(kinds),
                 )
             )
+        self._tell_of_constants()
 
-    def skip(self, what: str) -> None:
+    def skip(self, what: str, line: int | None = None) -> None:
+        line = line or self.builder.line
         self._skipped[what] += 1
-        self._first_skipped.setdefault(what, self.builder.line)
+        self._first_skipped[what] = min(self._first_skipped.get(what, line), line)
 
-    def set_up(self, station: str | None) -> None:
-        """Start a new set of directions. None is a station that the file does not name."""
-        if station is None:
-            self._unnamed += 1
-            station = f"STATION{self._unnamed}"
-            self.builder.warn(
-                tr(
-                    "line {line} names no station, so it is called {id}",
-                    line=self.builder.line,
-                    id=station,
-                )
-            )
-        self.station, self._circle = station, None
+    def occupy(self, station: str) -> SetUp:
+        """Start a new set of directions. On the same station, the backsight stays."""
+        last = self.set_up
+        self.set_up = new = SetUp(station, self.builder.origin)
+        self._from_north = False
+        if last and station and last.station == station:
+            new.backsight, new.position, new.height = last.backsight, last.position, last.height
+            new.turn, new.resected = last.turn, last.resected and not last.sights
+            if not last.sights:
+                self.job.set_ups.remove(last)
+                new.origin = last.origin
+        self.job.set_ups.append(new)
+        return new
 
-    def store(self, name: str, position: list[float], control: bool) -> None:
-        """Control is what was keyed in before it was sighted, and never changed afterwards."""
-        written, name = name, self.builder.canonical(name)
-        control = control and name not in self._sighted
-        stored = self._stored.setdefault(name, _Stored([NAN] * 3, [False] * 3, self.builder.origin))
-        for axes, values in (((0, 1), position[:2]), ((2,), position[2:])):
-            old = [stored.xyz[axis] for axis in axes]
-            if math.isnan(sum(values)) or math.dist(old, values) < _SAME:
-                continue
-            was_control = stored.control[axes[0]]
-            if was_control and name != written:
-                continue  # the instrument's own result for a second name of a known point
-            if was_control:
-                template = (
-                    tr("line {line} changes the position of {id}")
-                    if len(axes) > 1
-                    else tr("line {line} changes the height of {id}")
-                )
-                self.builder.warn(
-                    template.format(line=self.builder.line, id=name)
-                    + tr(", so that is not held fixed")
-                )
-            for axis, value in zip(axes, values):
-                stored.xyz[axis], stored.control[axis] = value, control and math.isnan(old[0])
+    def store(
+        self, name: str, xyz: list[float], source: Source, code: str = "", station: bool = False
+    ) -> None:
+        """East, north and height; with `station`, from the record of the present set-up."""
+        _check_name(name)
+        position = NOWHERE if math.isnan(xyz[0] + xyz[1]) else complex(xyz[1], xyz[0])
+        entry = Entry(name, position, xyz[2], source, self.builder.origin, code)
+        if self.set_up and (station or source == Source.COMPUTED):
+            entry.set_up = self.set_up
+        if self.set_up and station:
+            self.set_up.position, self.set_up.height = position, xyz[2]
+        self.job.entries.append(entry)
 
-    def orient(self, backsight: str, azimuth: float) -> None:
-        """The first one serves as the datum if there is no second known point."""
-        self._azimuth = self._azimuth or (self.station, backsight, azimuth, self.builder.origin)
+    def mark_computed(self, name: str) -> None:
+        """The coordinates that were last stored for a point are the instrument's own result."""
+        latest = next((one for one in reversed(self.job.entries) if one.name == name), None)
+        if latest and latest.origin[0] == self.builder.origin[0]:
+            latest.source = Source.COMPUTED
 
-    def corrected(self, distance: float, prism_constant: float, ppm: float) -> float:
-        """Exchange the corrections that a distance already holds for any true ones given."""
+    def orient(self, target: str, azimuth: float, circle: float) -> None:
+        set_up = self.set_up or self.occupy("")
+        set_up.backsight = Backsight(target, azimuth % math.tau, circle, self.builder.origin)
+        set_up.turn = (azimuth - circle) % math.tau
+
+    def take_heights(self, instrument: float, target: float) -> None:
+        """NaN leaves one as it is."""
+        self.instrument_height = self.instrument_height if math.isnan(instrument) else instrument
+        self.target_height = self.target_height if math.isnan(target) else target
+
+    def corrected(self, distance: float, constant: float, ppm: float, leica: bool = False) -> float:
+        """Exchange the corrections that a distance already holds for any true ones given.
+
+        With `leica`, the file counts prism constants on Leica's scale.
+        """
         reading = self.builder.reading
-        if reading.prism_constant is not None:
-            distance += reading.prism_constant - prism_constant
+        if reading.prism_constant is not None and not math.isnan(distance):
+            distance += reading.prism_constant.on_scale(leica) - constant
+            self._constants[constant, leica] = None
         return distance if reading.ppm is None else distance * (1 + 1e-6 * (reading.ppm - ppm))
 
-    def point_at(self, target: str, values: dict[Kind, float], face: int | None = None) -> None:
-        """Values that are NaN were not measured."""
-        builder = self.builder
+    def _tell_of_constants(self) -> None:
+        true = self.builder.reading.prism_constant
+        if true is None or not self._constants:
+            return
+        leica = next(iter(self._constants))[1]
+        applied = listing(f"{constant / MILLIMETRE:g}" for constant, _ in self._constants)
+        template = (
+            tr(
+                "the prism constant {new:g} mm replaces {old} mm on Leica's scale, where it is "
+                "34.4 mm more than the absolute one; write 'leica' or 'absolute' after it to "
+                "say which you mean"
+            )
+            if leica and true.scale is None
+            else tr("the prism constant {new:g} mm replaces several in the file: {old} mm")
+            if len(self._constants) > 1
+            else ""
+        )
+        if template:
+            self.builder.warn(template.format(new=true.on_scale(leica) / MILLIMETRE, old=applied))
+
+    def sight(
+        self, target: str, values: dict[Kind, float], face: int | None = None, code: str = ""
+    ) -> Sight | None:
+        """A sight that belongs to no set-up yet. Values that are NaN were not measured."""
+        _check_name(target)
         values = {kind: value for kind, value in values.items() if not math.isnan(value)}
-        if not self.station:
-            self.set_up(None)
-        if not values or builder.canonical(target) == builder.canonical(self.station):
-            self.skip(tr("sight to the station itself") if values else tr("sight with no values"))
-            return
-        if not 0 <= values.get(Kind.ZENITH, 0.0) <= math.tau:
+        lengths = (values.get(kind, 1.0) for kind in (Kind.DISTANCE, Kind.SLOPE_DISTANCE))
+        if not values:
+            self.skip(tr("sight with no values"))
+        elif not 0 <= values.get(Kind.ZENITH, 0.0) <= math.tau or min(lengths) <= 0:
             self.skip(tr("garbled sight"))
+        else:
+            face = face or (2 if values.get(Kind.ZENITH, 0.0) > math.pi else 1)
+            heights = self.instrument_height, self.target_height
+            sight = Sight(target, values, self.builder.origin, face, *heights, code)
+            if max(map(abs, sight.heights)) > _HIGHEST_POLE:  # a way to say that there is none
+                self.skip(tr("height of a sight whose pole is above 100 m"))
+                sight.keep_only(in_plan=True, in_height=False)
+                sight.instrument_height = sight.target_height = 0.0
+            return sight if sight.values else None
+        return None
+
+    def add(self, sight: Sight | None, from_north: bool = False) -> None:
+        """With `from_north`, its direction is an azimuth, which makes another circle."""
+        if sight is None:
             return
-        face = face or (2 if values.get(Kind.ZENITH, 0.0) > math.pi else 1)
-        self._sighted.add(builder.canonical(target))
-        self._first_mark = self._first_mark or self.station
-        if self._circle is None:
-            self._circle = builder.direction_set(builder.count)
-        ranged = Kind.SLOPE_DISTANCE in values or Kind.DISTANCE in values
-        better = self._first_sight is None or (
-            ranged and not self._ranged and self.station == self._first_sight[0]
+        set_up = self.set_up or self.occupy("")
+        if from_north != self._from_north:
+            back, turn = set_up.backsight, set_up.turn
+            set_up = self.occupy(set_up.station)
+            if from_north:
+                self._circle = back, turn
+                set_up.backsight, set_up.turn = back and replace(back, circle=back.azimuth), 0.0
+            else:
+                set_up.backsight, set_up.turn = self._circle
+        self._from_north = from_north
+        set_up.sights.append(sight)
+
+    def resect(self, station: str, sights: list[Sight]) -> None:
+        """The sights from which the instrument computed a free station, on their own circle."""
+        self.mark_computed(station)
+        for sight in sights:
+            sight.resects = True
+        if sights:
+            self.job.set_ups.append(SetUp(station, sights[0].origin, sights, resected=True))
+        self.set_up = None
+
+    def delete(self, name: str) -> None:
+        """Take back all that the file has of a point, unless a set-up stands on it since."""
+        job, file = self.job, self.builder.origin[0]
+        own = [set_up for set_up in job.set_ups if set_up.origin[0] == file]
+        last = max(
+            (
+                number
+                for number, set_up in enumerate(own)
+                if set_up.sights
+                and name in (set_up.station, set_up.backsight and set_up.backsight.target)
+            ),
+            default=-1,
         )
-        if better and Kind.DIRECTION in values:
-            self._ranged = ranged
-            reading = values[Kind.DIRECTION] - math.pi * (face - 1)
-            self._first_sight = (self.station, target, reading % math.tau, builder.origin)
-        for kind, value in values.items():
-            builder.observe(
-                kind, value, NAN, self.station, target,
-                direction_set=self._circle if kind == Kind.DIRECTION else -1,
-                face=face if kind in (Kind.DIRECTION, Kind.ZENITH) else 1,
-                heights=(self.instrument_height, self.target_height),
-            )  # fmt: skip
+        for set_up in own[last + 1 :]:
+            for sight in [sight for sight in set_up.sights if sight.target == name]:
+                set_up.sights.remove(sight)
+                self.skip(tr("deleted shot"), sight.origin[1])
+        since = own[last].sights[-1].origin if last >= 0 else (file, 0)
+        job.entries = [one for one in job.entries if one.name != name or one.origin <= since]
 
-    def level(self, start: str, end: str, rise: float, sd: float) -> None:
-        if start == end:
-            self.skip(tr("sight to the station itself"))
-            return
-        self._sighted.add(self.builder.canonical(end))
-        self._first_mark = self._first_mark or start
-        self.builder.observe(Kind.HEIGHT_DIFFERENCE, rise, sd, start, end)
+    def start_line(self) -> None:
+        self._line = None
 
-    def finish(self) -> None:
-        """Hand the stored points over. Control from any other file overrides the instrument's."""
-        builder = self.builder
-        held = builder.fixed_axes()
-        first = builder.canonical(self._first_mark)
-        local = builder.chart is None and first
-        for axes, given in (((0, 1), held[0]), ((2,), held[2])):
-            controls = [name for name, point in self._stored.items() if point.control[axes[0]]]
-            if not (given or controls) and first and (axes == (2,) or self._first_sight):
-                controls = self._hold_first(first, axes, bool(local))
-            for name, point in self._stored.items():
-                values = [point.xyz[axis] if axis in axes else NAN for axis in range(3)]
-                with builder.at(point.origin):
-                    if given and not math.isnan(builder.position(name)[axes[0]]):
-                        continue
-                    index = builder.state(name, values)
-                    builder.mark(index, "fixed", axes if name in controls and not given else ())
-            if axes == (0, 1) and (given or len(builder.observed().intersection(controls))) == 1:
-                self._orient_network()
+    def level(self, step: Step) -> None:
+        _check_name(step.start)
+        _check_name(step.end)
+        if self._line is None:
+            self._line = []
+            self.job.lines.append(self._line)
+        self._line.append(step)
 
-    def _hold_first(self, first: str, axes: tuple[int, ...], may_invent: bool) -> list[str]:
-        point = self._stored.setdefault(first, _Stored([NAN] * 3, [False] * 3, self.builder.origin))
-        if math.isnan(point.xyz[axes[0]]):
-            if not may_invent:
-                return []
-            for axis in axes:
-                point.xyz[axis] = 0.0
-            template = (
-                tr("No position is known, so {id} is put at 0, 0.")
-                if len(axes) > 1
-                else tr("No height is known, so {id} is put at 0.")
-            )
-            self.builder.warnings.append(template.format(id=first))
-        return [first]
+    def last_sight(self) -> Sight | None:
+        """The latest one, if it has no coordinates yet."""
+        sights = self.set_up.sights if self.set_up else []
+        return sights[-1] if sights and isnan(sights[-1].position) else None
 
-    def _orient_network(self) -> None:
-        builder = self.builder
-        stated = (
-            self._azimuth
-            if self._azimuth and builder.canonical(self._azimuth[1]) in builder.observed()
-            else None
-        )
-        chosen = stated or (self._first_sight if builder.chart is None else None)
-        if chosen is None or builder.has(Kind.AZIMUTH):
-            return
-        station, target, azimuth, origin = chosen
-        with builder.at(origin):
-            builder.observe(Kind.AZIMUTH, azimuth, _DATUM_SD, station, target, group="orientation")
-        if not stated:
-            builder.warnings.append(
-                tr(
-                    "No direction is known, so the circle's zero at {id} is taken as north.",
-                    id=station,
-                )
-            )
+
+def _check_name(name: str) -> None:
+    if not 0 < len(name) <= LONGEST_ID:
+        raise ValueError(tr("a point id is missing, or longer than 200 characters"))

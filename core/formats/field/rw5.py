@@ -6,23 +6,21 @@ import math
 import re
 
 from ...kinds import Kind
+from ...survey.job import NAN, Sight, Source, turn_between
 from ...text import tr
 from ...units import DMS, LENGTH_UNITS, MILLIMETRE, parse_angle, parse_number
-from ..builder import NAN
-from .log import FieldLog
+from .log import FieldLog, UnreadableError, essential
 
 _RECORD = re.compile(r"^(?:--)?(?:JB,NM|MO,AD|OC,OP|SP,PN)", re.MULTILINE)
-_PRISM = re.compile(r"--P\.C\. mm Applied: *([+-]?[\d.]+)")
+_PRISM = re.compile(r"P\.C\. mm Applied: *([+-]?[\d.]+)(.*)")
+_READING = re.compile(r"Reading \d+ *\((\w)\):(.*?)(?:--(.*?))?(,HR[^,]*)?")
+_USED = re.compile(r"Used XY: *(\w+), *Used Z: *(\w+)")
+_DELETED = re.compile(r"Deleted Point ID\(s\): *(.*?) from the coordinate file")
 _UNITS = {"0": LENGTH_UNITS["ft"], "1": 1.0, "2": LENGTH_UNITS["us-ft"]}
-_SIGHTS = {
-    "SS": None,
-    "TR": None,
-    "OB": None,
-    "BD": 1,
-    "FD": 1,
-    "BR": 2,
-    "FR": 2,
-}  # and their faces
+_FACES = {"SS": None, "TR": None, "OB": None, "RB": None, "RF": None, "BD": 1, "FD": 1,
+          "BR": 2, "FR": 2}  # fmt: skip
+_TURNS = (("AR", 1, 0), ("CR", 1, 0), ("AL", -1, 0), ("DR", 1, math.pi), ("DL", -1, math.pi))
+_STALE_CIRCLE = math.radians(0.3)
 
 Fields = dict[str, str]
 
@@ -33,10 +31,14 @@ def is_rw5(head: str) -> bool:
 
 def read_rw5(text: str, log: FieldLog) -> None:
     reader = _Reader(log)
-    for number, line in enumerate(text.split("\n"), 1):
-        log.builder.line = number
-        if line.strip():
-            reader.record(line.strip())
+    for record in log.records(text):
+        with log.attempt():
+            reader.record(record.strip())
+    reader.finish()
+
+
+def _fields(text: str) -> Fields:
+    return {part[:2].strip(): part[2:].strip() for part in text.split(",")}
 
 
 class _Reader:
@@ -44,41 +46,102 @@ class _Reader:
         self.log = log
         self.metres: float | None = None
         self.angles, self.azimuth_origin, self.prism_constant = DMS, 0.0, 0.0
+        self.resection: list[Sight] = []  # sights that wait for their station
+        self.resected: Fields = {}  # the note that opens them
+        self.offset: Fields = {}  # the offset records since the last sight
+        self.offset_line = 0
 
     def record(self, line: str) -> None:
         log = self.log
-        prism = _PRISM.match(line)
-        if prism:
-            self.prism_constant = parse_number(prism[1]) * MILLIMETRE
+        # Some programs comment the mode out, though it holds. GS records are always notes.
+        if line.startswith("--GS,") or (line.startswith("--MO,") and self.metres is None):
+            line = line[2:]
+        if line.startswith("--"):
+            self.note(line[2:].strip())
             return
-        # Some programs comment the mode out, though it holds.
-        if line.startswith("--") and not (line.startswith("--MO,") and self.metres is None):
-            log.skip(tr("note"))
-            return
-        kind, *parts = line.removeprefix("--").split(",--")[0].split(",")
-        fields = {part[:2].strip(): part[2:].strip() for part in parts}
-        if kind == "MO":
-            self.mode(fields)
-        elif kind in _SIGHTS:
-            self.sight(fields, _SIGHTS[kind])
-        elif kind in ("SP", "OC"):
-            name = fields.get("PN") or fields.get("OP", "")
-            if kind == "OC":
-                log.set_up(name)
-            log.store(name, [self.length(fields, key) for key in ("E", "N", "EL")], kind == "SP")
-        elif kind == "BK":
-            log.set_up(fields.get("OP") or log.station)
-            if fields.get("BS") and fields.get("BP"):
-                log.orient(
-                    fields["BP"], (self.angle(fields, "BS") + self.azimuth_origin) % math.tau
-                )
-        elif kind == "LS":
-            log.instrument_height = self.length(fields, "HI", log.instrument_height)
-            log.target_height = self.length(fields, "HR", log.target_height)
+        values, _, code = line.partition(",--")
+        kind, _, rest = values.partition(",")
+        fields, code = _fields(rest), code.strip()
+        if kind in ("MO", "OC", "BK", "LS"):
+            with essential():
+                {"MO": self.mode, "OC": self.station, "BK": self.backsight, "LS": self.heights}[
+                    kind
+                ](fields, code)
+        elif kind in _FACES:
+            self.shot(kind, fields, code)
+        elif kind in ("SP", "AP", "GS"):
+            source = {"SP": Source.KEYED, "AP": Source.COMPUTED, "GS": Source.GNSS}[kind]
+            log.store(fields.get("PN", ""), self.xyz(fields), source, code)
+        elif kind == "RS":
+            self.resection += filter(None, [self.sight(fields.get("PN", ""), fields, None, code)])
+        elif kind == "OF":
+            self.offset_line = self.offset_line if self.offset else log.builder.line
+            self.offset = {**fields, **self.offset}
+        elif kind == "DP":
+            log.delete(fields.get("PN", ""))
         elif kind != "JB":
-            log.skip(kind[:10])
+            log.skip(tr("GNSS position") if kind == "GPS" else kind[:10])
 
-    def mode(self, fields: Fields) -> None:
+    def finish(self) -> None:
+        for sight in self.resection:
+            self.log.skip(tr("resection with no station"), sight.origin[1])
+        if self.offset:
+            self.log.skip(tr("offset with no shot"), self.offset_line)
+
+    def note(self, text: str) -> None:
+        """SurvCE and SurvPC keep in notes what the format has no record for."""
+        log = self.log
+        if prism := _PRISM.match(text):
+            self.prism_constant = parse_number(prism[1]) * MILLIMETRE
+        elif text.startswith("Resection:"):
+            self.finish_resection()
+            self.resected = _fields(text.partition(":")[2].partition(",--")[0])
+        elif self.resected and (reading := _READING.fullmatch(text)):
+            fields = _fields(reading[2] + (reading[4] or ""))
+            sight = self.sight(fields.get("FP", ""), fields, None, (reading[3] or "").strip())
+            if sight:
+                sight.instrument_height = self.length(self.resected, "HI", log.instrument_height)
+                self.resection.append(sight)
+        elif self.resection and (used := _USED.match(text)):
+            self.keep_only(*(word.lower() == "yes" for word in used.groups()))
+        elif deleted := _DELETED.match(text):
+            for name in _listed(deleted[1]):
+                log.delete(name)
+        elif text.startswith("Backsight Check:"):
+            self.check_backsight(text.split()[-1])
+
+    def keep_only(self, in_plan: bool, in_height: bool) -> None:
+        """The surveyor has chosen which part of the last reading counts."""
+        self.resection[-1].keep_only(in_plan, in_height)
+        if not self.resection[-1].values:
+            self.log.skip(tr("reading that the resection left out"), self.resection.pop().origin[1])
+
+    def finish_resection(self, station: str = "") -> None:
+        station = self.resected.get("PN", station)
+        if station and (self.resection or self.resected):
+            self.log.resect(station, self.resection)
+            self.resection, self.resected = [], {}
+
+    def check_backsight(self, name: str) -> None:
+        """The shot before this note went to the backsight, under a number of its own."""
+        set_up = self.log.set_up
+        back = set_up.backsight if set_up else None
+        if not (set_up and back and set_up.sights and back.target == name):
+            return
+        shot = set_up.sights[-1]
+        if abs(turn_between(back.circle, shot.direction)) > _STALE_CIRCLE:
+            self.log.builder.warn(
+                tr(
+                    "the backsight {id} is read differently on lines {line} and {shot}; the sight "
+                    "on line {shot} orients the set-up",
+                    id=name,
+                    line=back.origin[1],
+                    shot=shot.origin[1],
+                )
+            )
+            back.circle, set_up.turn = shot.direction, back.azimuth - shot.direction
+
+    def mode(self, fields: Fields, _code: str) -> None:
         builder = self.log.builder
         if fields.get("UN") not in _UNITS or fields.get("AU", "0") not in ("0", "1"):
             raise ValueError(tr("the mode record has an unknown unit"))
@@ -93,29 +156,73 @@ class _Reader:
                 tr("its scale factor and EDM offset are not used; see --crs and --prism-constant")
             )
 
+    def station(self, fields: Fields, code: str) -> None:
+        name = fields.get("OP") or fields.get("PN", "")
+        resected = bool(self.resection or self.resected) and self.resected.get("PN", name) == name
+        self.finish_resection(name)
+        self.log.occupy(name).resected |= resected
+        self.log.store(name, self.xyz(fields), Source.STATION, code, station=True)
+
+    def backsight(self, fields: Fields, _code: str) -> None:
+        self.log.occupy(fields.get("OP") or self.log.station)
+        azimuth = self.angle(fields, "BS") + self.azimuth_origin
+        circle = self.angle(fields, "BC") if fields.get("BC") else 0.0
+        self.log.orient(fields.get("BP", ""), azimuth, circle)
+
+    def heights(self, fields: Fields, _code: str) -> None:
+        self.log.take_heights(self.length(fields, "HI"), self.length(fields, "HR"))
+
+    def xyz(self, fields: Fields) -> list[float]:
+        return [self.length(fields, key) for key in ("E", "N", "EL")]
+
     def length(self, fields: Fields, key: str, default: float = NAN) -> float:
         if not fields.get(key):
             return default
         if self.metres is None:
-            raise ValueError(tr("no mode record (MO) has said which unit the lengths are in"))
+            raise UnreadableError(tr("no mode record (MO) has said which unit the lengths are in"))
         return parse_number(fields[key]) * self.metres
 
     def angle(self, fields: Fields, key: str) -> float:
         return parse_angle(fields[key], self.angles) if fields.get(key) else NAN
 
-    def sight(self, fields: Fields, face: int | None) -> None:
-        log = self.log
+    def shot(self, kind: str, fields: Fields, code: str) -> None:
+        log, offset = self.log, self.offset
+        self.offset = {}
         if fields.get("OP", log.station) != log.station:
-            log.set_up(fields["OP"])
-        turns = [
-            self.angle(fields, key) * sense + start
-            for key, sense, start in (
-                ("AR", 1, 0),
-                ("AL", -1, 0),
-                ("DR", 1, math.pi),
-                ("DL", -1, math.pi),
-            )
-        ]
+            self.finish_resection(fields["OP"])
+            log.occupy(fields["OP"])
+        # The shot holds the offset, unless it merely repeats what was measured.
+        raw = [key for key in ("AR", "ZE", "SD") if offset.get(key)]
+        bare = bool(raw) and all(
+            not fields.get(key) or parse_number(fields[key]) == parse_number(offset[key])
+            for key in raw
+        )
+        if bare:
+            fields = {**fields, **{key: offset[key] for key in raw}}
+        target = fields.get("FP") or fields.get("BP", "")
+        sight = self.sight(target, fields, None if fields.get("ZE") else _FACES[kind], code)
+        if sight and bare:
+            self.shift(sight, offset)
+        log.add(sight, from_north=bool(fields.get("AZ") or fields.get("BR")))
+
+    def shift(self, sight: Sight, offset: Fields) -> None:
+        """Outwards, to the right and up, as seen from the instrument."""
+        out, right, other, up = (self.length(offset, key, 0.0) for key in ("HD", "LR", "OL", "VD"))
+        if not (out or right or other or up) or math.isnan(sight.distance + sight.direction):
+            return
+        along, across = sight.distance + out, right + other
+        level = math.hypot(along, across)
+        up += sight.distance / math.tan(sight.zenith)
+        sight.values, sight.face = {
+            Kind.DIRECTION: (sight.direction + math.atan2(across, along)) % math.tau,
+            Kind.ZENITH: math.atan2(level, up),
+            Kind.SLOPE_DISTANCE: math.hypot(level, up),
+        }, 1  # fmt: skip
+
+    def sight(self, target: str, fields: Fields, face: int | None, code: str) -> Sight | None:
+        log = self.log
+        turns = [self.angle(fields, key) * sense + start for key, sense, start in _TURNS]
+        turns.append(self.azimuth(fields))
         zenith = (
             self.angle(fields, "ZE") if fields.get("ZE") else math.pi / 2 - self.angle(fields, "VA")
         )
@@ -123,17 +230,34 @@ class _Reader:
             log.corrected(self.length(fields, key) or NAN, self.prism_constant, 0.0)
             for key in ("SD", "HD")
         )
-        if fields.get("ZE") == "90.0000" and math.isnan(slope):
+        if math.isnan(slope) and math.isnan(level) and fields.get("ZE") == "90.0000":
             zenith = NAN  # what the program fills in when only the direction was keyed in
         values = {
             Kind.DIRECTION: next((turn % math.tau for turn in turns if not math.isnan(turn)), NAN),
-            Kind.AZIMUTH: self.azimuth(fields),
             Kind.ZENITH: zenith,
             Kind.SLOPE_DISTANCE: slope,
             Kind.DISTANCE: level,
             Kind.HEIGHT_DIFFERENCE: self.length(fields, "CE"),
         }
-        log.point_at(fields.get("FP", ""), values, None if fields.get("ZE") else face)
+        usual = log.target_height
+        log.take_heights(NAN, self.length(fields, "HR"))  # of this sight alone
+        sight, log.target_height = log.sight(target, values, face, code), usual
+        if sight and Kind.HEIGHT_DIFFERENCE in sight.values:
+            self.lift(sight)
+        return sight
+
+    def lift(self, sight: Sight) -> None:
+        """The change in elevation stands for the zenith angle, so it runs along the sight."""
+        rise, (instrument, target) = sight.values[Kind.HEIGHT_DIFFERENCE], sight.heights
+        sight.values[Kind.HEIGHT_DIFFERENCE] = rise + instrument - target
+        slope = sight.values.get(Kind.SLOPE_DISTANCE, 0.0)
+        if slope > abs(rise) and Kind.DISTANCE not in sight.values:
+            sight.values[Kind.DISTANCE] = math.sqrt(slope**2 - rise**2)
+            del sight.values[Kind.SLOPE_DISTANCE]
+        if instrument != target:
+            self.log.builder.warn(
+                tr("a change in elevation (CE) is taken to run from the instrument to the prism")
+            )
 
     def azimuth(self, fields: Fields) -> float:
         bearing = re.fullmatch(r"([NS])(.+)([EW])", fields.get("BR", ""))
@@ -141,3 +265,15 @@ class _Reader:
             return (self.angle(fields, "AZ") + self.azimuth_origin) % math.tau
         angle = parse_angle(bearing[2], self.angles) * (1 if bearing[3] == "E" else -1)
         return (angle if bearing[1] == "N" else math.pi - angle) % math.tau
+
+
+def _listed(text: str) -> list[str]:
+    """The names in a list such as "5,8-10"."""
+    names: list[str] = []
+    for item in map(str.strip, text.split(",")):
+        span = re.fullmatch(r"(\d{1,9})-(\d{1,9})", item)
+        if span and 0 <= int(span[2]) - int(span[1]) < 10_000:
+            names += map(str, range(int(span[1]), int(span[2]) + 1))
+        else:
+            names.append(item)
+    return names

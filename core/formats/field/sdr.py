@@ -1,4 +1,4 @@
-"""Reads Sokkia's SDR33, and SDR2x with its narrower fields.
+"""Reads Sokkia's SDR33, SDR2x with its narrower fields, and Nikon's and Trimble's dialects.
 
 Columns are those of "Interfacing with the SOKKIA SDR Electronic Field Book".
 """
@@ -6,32 +6,39 @@ Columns are those of "Interfacing with the SOKKIA SDR Electronic Field Book".
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 
 from ...kinds import Kind
+from ...survey.job import NAN, Sight, Source
 from ...text import tr
 from ...units import DEGREE, GON, LENGTH_UNITS, MILLIMETRE, parse_number
-from ..builder import NAN
-from .log import FieldLog
+from .log import FieldLog, essential
 
-_ANGLES = {"1": DEGREE, "2": GON, "3": math.tau / 6400}
+_MIL = math.tau / 6400
+_ANGLES = {"1": DEGREE, "2": GON, "3": _MIL, "4": DEGREE}  # 4: bearings, but mils for Nikon
 _LENGTHS = {"1": 1.0, "2": LENGTH_UNITS["ft"], "3": LENGTH_UNITS["us-ft"]}
 _HECTOPASCALS = {"1": 1.33322, "2": 33.8639, "3": 1.0}
 _FACES = {"F1": 1, "F2": 2}
+_START = re.compile(r"^(?:\x02|<STX>|\s)+", re.IGNORECASE)
+_END = re.compile(r"(?:\x03|<ETX>).*|\s*\d{4,5}\s*", re.IGNORECASE)  # with the checksum
+_HEADER = re.compile(r"^(?:\x02|<STX>|[ \t])*00..SDR", re.IGNORECASE | re.MULTILINE)
+_NIKON_PRISM = re.compile(r"Prism: *([+-]?[\d.]+)")
 
 
 def is_sdr(head: str) -> bool:
-    start = head.lstrip("\x02 \n")
-    return start[:2] == "00" and start[4:7] == "SDR"
+    return bool(_HEADER.search("\n".join(head.lstrip().split("\n")[:5])))
 
 
 def read_sdr(text: str, log: FieldLog) -> None:
     reader = _Reader(log)
-    for number, line in enumerate(text.split("\n"), 1):
-        log.builder.line = number
-        line = line.lstrip("\x02")
-        if line.strip() and not line.startswith("\x03"):  # that is the checksum
-            reader.record(line)
+    for record in log.records(text):
+        record = _START.sub("", record)
+        if record and not _END.fullmatch(record):
+            with log.attempt():
+                reader.record(record)
+    for sight in reader.resection or ():
+        log.skip(tr("resection with no station"), sight.origin[1])
 
 
 class _Reader:
@@ -40,82 +47,130 @@ class _Reader:
         self.options = "111111"
         self.widths = {"i": 16, "r": 16}  # of ids and of real numbers
         self.radians, self.metres = DEGREE, 1.0
-        self.from_horizon = self.corrects_air = False
+        self.nikon = self.from_horizon = self.corrects_air = self.bad_set = False
         self.prism_constant = self.applied_constant = self.ppm = 0.0
+        self.previous = ""  # the type and derivation of the record before
+        self.raw: set[tuple[str, str]] = set()  # the lines that have raw observations
+        self.resection: list[Sight] | None = None
 
     def fields(self, line: str, layout: str, start: int = 4) -> Iterator:
-        """For each letter of `layout` an id (i) or a real number (r), which is NaN if blank."""
+        """For each letter an id (i), a real number (r) that is NaN if blank, or a code (c)."""
         for letter in layout:
-            text = line[start : start + self.widths[letter]].strip()
-            start = start + self.widths[letter]
-            yield text if letter == "i" else parse_number(text) if text else NAN
+            width = self.widths.get(letter, 16)
+            text, start = line[start : start + width].strip(), start + width
+            yield text if letter != "r" else parse_number(text) if text else NAN
 
     def record(self, line: str) -> None:
         log, kind, source = self.log, line[:2], line[2:4]
-        if kind == "00":
-            self.header(line)
-        elif kind == "01":
-            self.from_horizon = line[50:51] == "2"
-            *offsets, constant = self.fields(line, "rrr", 51)
-            self.prism_constant = 0.0 if math.isnan(constant) else constant * MILLIMETRE
-            if any(offset > 0 or offset < 0 for offset in offsets):
-                raise ValueError(
-                    tr("an EDM that is mounted off the telescope's axis is not supported")
-                )
-        elif kind in ("02", "08"):
-            name, first, second, height, *above = self.fields(
-                line, "irrrr" if kind == "02" else "irrr"
-            )
-            if above:
-                log.set_up(name)
-                log.instrument_height = 0.0 if math.isnan(above[0]) else above[0] * self.metres
-            log.store(name, [*self.east_north(first, second), height * self.metres], source == "KI")
-        elif kind == "03":
-            (height,) = self.fields(line, "r")
-            log.target_height = 0.0 if math.isnan(height) else height * self.metres
-        elif kind == "05":
-            self.weather(*self.fields(line, "rr"))
-        elif kind == "07":
-            station, backsight, azimuth = self.fields(line, "iir")
-            log.set_up(station)
-            if backsight and not math.isnan(azimuth):
-                log.orient(backsight, azimuth * self.radians)
-        elif kind == "09" and source in ("F1", "F2", "MD"):
-            self.sight(line, _FACES.get(source))
-        elif kind == "10":
-            self.corrects_air = line[22:23] == "2"
-        elif kind == "12":
-            log.set_up(next(self.fields(line, "i")))
+        settings = {
+            "00": self.header, "01": self.instrument, "02": self.station, "03": self.target,
+            "05": self.weather, "07": self.backsight, "10": self.job, "12": self.new_set,
+        }  # fmt: skip
+        if kind == "DD" or (kind == "13" and line[4:].startswith("Deleted point")):
+            log.skip(tr("deleted record"))
+        elif kind in settings:
+            with essential():
+                settings[kind](line)
+        elif kind == "06":
+            if abs(next(self.fields(line, "r")) - 1) > 0:
+                log.builder.warn(tr("its scale factor is not used; see --crs"))
+        elif kind == "08":
+            self.position(line)
+        elif kind == "09" and (source != "MC" or self.nikon):
+            self.observation(line)
+        elif kind in ("09", "11"):
+            self.reduced(line)
         elif kind == "13":
             self.note(line)
         else:
-            names = {
-                "06": tr("scale factor"),
-                "09": tr("corrected observation"),
-                "11": tr("reduced observation"),
-            }
-            log.skip(names.get(kind) or tr("record {kind}", kind=kind))
+            log.skip(tr("record {kind}", kind=kind))
+        self.previous = line[:4] if kind != "13" or source == "CJ" else self.previous
 
     def header(self, line: str) -> None:
-        self.options = options = line[40:46].ljust(6)
+        options = line[40:46] if len(line.rstrip()) >= 46 else line.rstrip()[-6:]
+        self.options = options = options.ljust(6)
         if options[0] not in _ANGLES or options[1] not in _LENGTHS:
             raise ValueError(tr("the header has an unknown unit"))
-        self.radians, self.metres = _ANGLES[options[0]], _LENGTHS[options[1]]
+        self.nikon = line[9:10] == "V"
+        self.radians = _MIL if self.nikon and options[0] == "4" else _ANGLES[options[0]]
+        self.metres = _LENGTHS[options[1]]
         self.widths = {"i": 16, "r": 16} if line[4:8] == "SDR3" else {"i": 4, "r": 10}
         builder = self.log.builder
         builder.angle_unit = builder.angle_unit or ("gon" if options[0] == "2" else "deg")
 
-    def east_north(self, first: float, second: float) -> tuple[float, float]:
+    def job(self, line: str) -> None:
+        self.corrects_air = line[22:23] == "2" and not self.nikon
+
+    def instrument(self, line: str) -> None:
+        self.from_horizon = line[50:51] == "2"
+        if self.nikon:  # its numbers are narrower, and its distances hold the constant
+            return
+        *offsets, constant = self.fields(line, "rrr", 51)
+        self.prism_constant = 0.0 if math.isnan(constant) else constant * MILLIMETRE
+        if any(offset > 0 or offset < 0 for offset in offsets):
+            raise ValueError(tr("an EDM that is mounted off the telescope's axis is not supported"))
+
+    def xyz(self, first: float, second: float, height: float) -> list[float]:
         """The specification has north first always, but instruments set to E-N-Elev swap them."""
-        axes = self.log.builder.reading.axes or ("ne" if self.options[4] != "2" else None)
-        if axes not in ("ne", "en") and first != second and not math.isnan(first):
-            raise ValueError(
-                tr("either coordinate may be north; give --axes ne or en for their order")
-            )
-        east, north = (
-            (first, second) if axes == "en" and self.options[4] == "2" else (second, first)
-        )
-        return east * self.metres, north * self.metres
+        builder, job = self.log.builder, self.log.job
+        axes, file = builder.reading.axes, builder.origin[0]
+        east_first = self.options[4] == "2" and axes != "ne"
+        if east_first and axes != "en" and not self.nikon and abs(first - second) > 0:
+            job.unknown_axes.setdefault(file, builder.origin)
+        east, north = (first, second) if east_first else (second, first)
+        return [value * self.metres for value in (east, north, height)]
+
+    def station(self, line: str) -> None:
+        log = self.log
+        name, first, second, height, above, code = self.fields(line, "irrrrc")
+        log.instrument_height = 0.0 if math.isnan(above) else above * self.metres
+        for sight in self.resection or ():
+            sight.instrument_height = log.instrument_height
+        if self.resection is not None:
+            log.resect(name, self.resection)
+        self.resection, self.bad_set = None, False
+        log.occupy(name).resected |= line[2:4] == "RS"
+        # Nikon marks a free station that the surveyor has accepted as keyed in, like any other.
+        source = Source.KEYED if line[2:4] == "KI" else Source.STATION
+        log.store(name, self.xyz(first, second, height), source, code, station=True)
+
+    def target(self, line: str) -> None:
+        (height,) = self.fields(line, "r")
+        self.log.target_height = 0.0 if math.isnan(height) else height * self.metres
+
+    def backsight(self, line: str) -> None:
+        station, target, azimuth, circle = self.fields(line, "iirr")
+        # Sokkia's set collection writes this record after the set that it orients.
+        if line[2:4] != "SC" or station != self.log.station:
+            self.log.occupy(station or self.log.station)
+        if target or not math.isnan(azimuth):
+            self.log.orient(target, azimuth * self.radians, self.sense * circle * self.radians)
+
+    def new_set(self, line: str) -> None:
+        self.log.occupy(next(self.fields(line, "i")))
+        self.bad_set = self.widths["i"] == 16 and line[26:27] == "2"
+
+    @property
+    def sense(self) -> int:
+        return -1 if self.options[5] == "2" else 1
+
+    def position(self, line: str) -> None:
+        log = self.log
+        name, first, second, height, code = self.fields(line, "irrrc")
+        xyz, sight = self.xyz(first, second, height), log.last_sight()
+        if line[2:4] == "RS" and log.set_up and name == log.station:
+            log.mark_computed(name)
+            log.set_up.resected = True
+            for earlier in log.set_up.sights:
+                earlier.resects = True
+            log.occupy(name).resected = True  # the instrument now turns its circle
+            log.store(name, xyz, Source.COMPUTED, code, station=True)
+        elif sight and sight.target == name and self.previous[:2] == "09" and line[2:4] != "KI":
+            sight.position, sight.height = complex(xyz[1], xyz[0]), xyz[2]
+            sight.code = sight.code or code
+        else:
+            keyed = line[2:4] == "KI" or self.previous == "13CJ"  # copied from a control job
+            log.store(name, xyz, Source.KEYED if keyed else Source.COMPUTED, code)
 
     def note(self, line: str) -> None:
         text = line[4:].strip()
@@ -125,31 +180,75 @@ class _Reader:
             self.applied_constant = parse_number(text.partition(":")[2].strip() or "0") * MILLIMETRE
         elif text.startswith("Atmos crn"):
             self.corrects_air = text.endswith("Y")
-        else:
-            self.log.skip(tr("note"))
+        elif self.nikon and (prism := _NIKON_PRISM.search(text)):
+            self.applied_constant = parse_number(prism[1]) * MILLIMETRE
+        elif text == "Start of Resection":
+            for sight in self.resection or ():
+                self.log.skip(tr("resection that was started again"), sight.origin[1])
+            self.resection = []
+        elif self.resection is not None and line[2:4] in _FACES:
+            self.resection += filter(None, [self.sight(line)[1]])
 
-    def weather(self, pressure: float, temperature: float) -> None:
+    def weather(self, line: str) -> None:
         """Sokkia's first velocity correction, which is zero at 15 °C and 1013 hPa."""
+        pressure, temperature = self.fields(line, "rr")
         pressure *= _HECTOPASCALS.get(self.options[2], NAN)
         celsius = (temperature - 32) / 1.8 if self.options[3] == "2" else temperature
         ppm = 278.96 - 0.2904 * pressure / (1 + 0.003661 * max(celsius, -100.0))
         self.ppm = 0.0 if math.isnan(ppm) else ppm
 
-    def sight(self, line: str, face: int | None) -> None:
+    def sight(self, line: str) -> tuple[str, Sight | None]:
         """Raw distances lack the constant and the weather that were keyed into the field book."""
         log = self.log
-        station, target, slope, vertical, horizontal = self.fields(line, "iirrr")
-        if station != log.station:
-            log.set_up(station)
+        station, target, slope, vertical, horizontal, code = self.fields(line, "iirrrc")
         ppm = self.ppm if self.corrects_air else 0.0
         slope = ((slope or NAN) * self.metres + self.prism_constant) * (1 + 1e-6 * ppm)
         zenith = vertical * self.radians
-        sense = -1 if self.options[5] == "2" else 1
         values = {
-            Kind.DIRECTION: sense * horizontal * self.radians % math.tau,
+            Kind.DIRECTION: self.sense * horizontal * self.radians % math.tau,
             Kind.ZENITH: (math.pi / 2 - zenith) % math.tau if self.from_horizon else zenith,
             Kind.SLOPE_DISTANCE: log.corrected(
                 slope, self.prism_constant or self.applied_constant, ppm
             ),
         }
-        log.point_at(target, values, face if math.isnan(zenith) else None)
+        face = _FACES.get(line[2:4]) if math.isnan(zenith) else None
+        return station, log.sight(target, values, face, code)
+
+    def observation(self, line: str) -> None:
+        if self.bad_set:
+            self.log.skip(tr("sight in a set that is marked as bad"))
+            return
+        station, sight = self.sight(line)
+        if station != self.log.station:
+            self.log.occupy(station)
+        self.raw.update([(station, sight.target)] if sight else [])
+        self.log.add(sight)
+
+    def reduced(self, line: str) -> None:
+        """From mark to mark, with an azimuth. They serve where there is no raw observation."""
+        log = self.log
+        station, target, first, second, third, code = self.fields(line, "iirrrc")
+        if (station, target) in self.raw:
+            return  # another view of the same sight
+        if station != log.station:
+            log.occupy(station)
+        if line[:2] == "11" and math.isnan(second) and math.isnan(third):
+            log.orient(target, first * self.radians, NAN)
+            return
+        values = (
+            {
+                Kind.DIRECTION: first * self.radians % math.tau,
+                Kind.DISTANCE: (second or NAN) * self.metres,
+                Kind.HEIGHT_DIFFERENCE: third * self.metres,
+            }
+            if line[:2] == "11"
+            else {
+                Kind.DIRECTION: third * self.radians % math.tau,
+                Kind.ZENITH: second * self.radians,
+                Kind.SLOPE_DISTANCE: (first or NAN) * self.metres,
+            }
+        )
+        sight = log.sight(target, values, code=code)
+        if sight:
+            sight.instrument_height = sight.target_height = 0.0
+        log.add(sight, from_north=True)
