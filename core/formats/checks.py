@@ -1,4 +1,4 @@
-"""Refuses observations that no instrument could have made."""
+"""Refuses observations that no instrument could have made, and switches off empty distances."""
 
 from __future__ import annotations
 
@@ -8,14 +8,16 @@ from ..arrays import blocks_by_size, dense_blocks
 from ..errors import InputError
 from ..kinds import ALONG_MERIDIAN, ANGULAR, AT_ONE_POINT, LENGTH, VERTICAL, Kind
 from ..network import Network
-from ..text import tr
+from ..text import listing, tr
 
 LARGEST_BLOCK = 6000  # correlated observations; a block is inverted as a dense matrix
 
 
 def check_observations(network: Network) -> None:
+    """Raise InputError for an impossible observation, and switch off distances of zero."""
     rows = network.observations
     kind, value = rows.kind, rows.value
+    empty = LENGTH[kind] & (value == 0)  # what instruments record when they measure none
     between = ~AT_ONE_POINT[kind]
     faults = [
         (rows.sd <= 0, tr("the standard deviation is zero or negative")),
@@ -28,7 +30,7 @@ def check_observations(network: Network) -> None:
             (kind == Kind.ANGLE) & (rows.backsight == rows.target),
             tr("the angle's backsight and target are the same point"),
         ),
-        (LENGTH[kind] & (value <= 0), tr("the distance is zero or negative")),
+        (LENGTH[kind] & (value < 0), tr("the distance is zero or negative")),
         (
             ANGULAR[kind] & (np.abs(value) > 2 * np.pi + 0.01),
             tr("the angle is more than a full circle; check its unit"),
@@ -37,8 +39,12 @@ def check_observations(network: Network) -> None:
         (ALONG_MERIDIAN[kind] & (np.abs(value) > np.pi / 2), tr("the latitude is beyond the pole")),
     ]
     for wrong, cause in faults:
-        if wrong.any():
-            raise InputError(cause, *network.origin(int(wrong.argmax())))
+        if (wrong & ~empty).any():
+            raise InputError(cause, *network.origin(int((wrong & ~empty).argmax())))
+    if empty.any():
+        rows.enabled[empty] = False
+        named = listing(map(network.describe, np.flatnonzero(empty)))
+        network.warnings.append(tr("A distance of zero is switched off: {rows}.", rows=named))
 
 
 def check_blocks(network: Network) -> None:
