@@ -8,6 +8,7 @@ import numpy as np
 
 from .frame import Frame
 from .locating import Trust, locate
+from .scale import metres_per_unit
 from .sights import Sights
 
 Positions = dict[int, complex]
@@ -139,15 +140,9 @@ def _add_apex(cluster: Frame, first: int) -> None:
 def _with_scale(cluster: Frame) -> Frame:
     """The same cluster in metres, if it holds a measured line."""
     at = cluster.at
-    ratios = [
-        length / abs(at[point] - at[other])
-        for point in at
-        for other, length, _ in cluster.sights.circles[point]
-        if other in at and at[point] != at[other]
-    ]
-    if not ratios:
+    scale = metres_per_unit(cluster.sights, at)
+    if scale is None:
         return cluster
-    scale = float(np.median(ratios))
     scaled = Frame(cluster.sights, border=cluster.border)
     scaled.add({point: scale * position for point, position in at.items()})
     scaled.grow()

@@ -27,6 +27,7 @@ class Sights:
     """`rays[p]` and `circles[p]` are the loci on which point p lies."""
 
     def __init__(self, rows: Observations, height: Array) -> None:
+        self.rows = rows
         self.count = count = len(height)
         vectors = _vectors(rows, count)
         self.start, self.end, self.group, self.unit, self.slack = _rays(rows, vectors, count)
