@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Array, components, members
+from ..arrays import Array
 from ..errors import InputError
 from ..kinds import USES_HEIGHT
-from ..model.network_model import NetworkModel
 from ..network import Network, Observations
 from ..progress import Progress
-from ..solver.blunders import GROSS
-from ..start.construction import Construction
-from ..start.search import MOST_SOLUTIONS, MOST_UNKNOWNS, search
+from ..start.bundles import with_implied_sights
+from ..start.clusters import Positions
+from ..start.outliers import find_outliers
+from ..start.repair import repaired
+from ..start.search import MOST_SOLUTIONS, search
 from ..text import tr
 from .determinacy import determine
 from .ground import Ground
+from .unplaced import figures, rows_of_figure, with_neighbours
 
 _GIVEN_FIT = 0.05  # the most distortion with which approximate coordinates are used as given
-_REPAIR_BUDGET = 150_000  # observations passed through the construction again
 _MOST_SEARCHES = 200
+_MOST_ROUNDS = 3  # of setting gross errors aside
+_MOST_OUTLIER_SEARCHES = 6  # in each round
+_MOST_OUTLIERS = 0.15  # of a figure's observations; more are no single mistakes
 
 
 @dataclass
@@ -31,6 +35,10 @@ class Start:
     critical: set[int] = field(default_factory=set)  # where very many fit
     computed: bool = True
     mirror_unknown: bool = False
+    # Points without a start value whose observations contradict each other, with those rows.
+    contradicted: dict[int, Array] = field(default_factory=dict)
+    # For the points of a figure that no position was found for, the rows that the best try misses.
+    missed: dict[int, Array] = field(default_factory=dict)
 
 
 def stand_in(xyz: Array) -> Array:
@@ -50,28 +58,43 @@ def approximate(ground: Ground, flat: Network, progress: Progress) -> Start:
     if not np.isnan(points.xyz[needed]).any() and _given_fit(ground, needed) and not choices:
         return Start(points.xyz.copy(), computed=False)
     progress(tr("Finding start values"))
-    # Where only one of east and north is fixed, the given other one is the best there is.
-    held = points.fixed | points.fixed[:, [1, 0, 2]]
-    seeds = np.where(held, points.xyz, np.nan)
-    afloat = points.datum[:, :2].any(axis=1)
-    start = Start(seeds)
-    budget = _MOST_SEARCHES
-    while True:
-        built = _repaired(rows, start.xyz, points.xyz, afloat, progress)
-        start.xyz, start.solutions = built.xyz, dict(built.ambiguous)
-        start.mirror_unknown |= built.mirror_unknown
-        missing = np.isnan(start.xyz) & needed
-        if missing.any():
-            budget = _search_figures(flat, start, built, budget, progress)
-            _apply_choices(start, choices)
-        if (np.isnan(start.xyz) & needed).sum() == missing.sum():
+    best = latest = _Placing(flat, choices, np.full(points.xyz.shape, np.nan), progress)
+    aside = np.zeros(len(flat.observations), dtype=bool)
+    for _ in range(_MOST_ROUNDS):
+        wrong, guess = latest.outliers()
+        if np.isnan(guess).all():
             break
-    if choices:
-        name = points.ids[next(iter(choices))]
+        aside[wrong] = True
+        spared = replace(flat.observations, enabled=flat.observations.enabled & ~aside)
+        before = latest.start
+        latest = _Placing(replace(flat, observations=spared), choices, guess, progress)
+        latest.start.contradicted.update(before.contradicted)
+        latest.start.missed.update(before.missed)
+        if (np.isnan(latest.start.xyz) & needed).sum() <= (np.isnan(best.start.xyz) & needed).sum():
+            best = latest
+        if not len(wrong):
+            break
+    if best.choices:
+        name = points.ids[next(iter(best.choices))]
         raise InputError(
             tr("--choose names {id}, which does not have that many solutions", id=name)
         )
-    return start
+    _note_contradictions(flat.observations, best.start, aside, needed)
+    return best.start
+
+
+def _note_contradictions(rows: Observations, start: Start, aside: Array, needed: Array) -> None:
+    """A point that cannot do without a row that was set aside has no position that fits."""
+    missing = np.isnan(start.xyz) & needed
+    for point in np.unique(rows.ends[:, aside]).tolist():
+        own = rows.enabled & rows.touches(missing & (np.arange(len(missing)) == point)[:, None])
+        if (own & aside).any():
+            start.contradicted[point] = np.append(*map(np.flatnonzero, (own & aside, own & ~aside)))
+    for point in list(start.contradicted):
+        if missing[point].any():
+            start.solutions.pop(point, None)
+        else:
+            del start.contradicted[point]
 
 
 def _given_fit(ground: Ground, needed: Array) -> bool:
@@ -109,108 +132,89 @@ def _apply_choices(start: Start, choices: dict[int, int]) -> None:
             del choices[point]
 
 
-def _misfits(rows: Observations, xyz: Array) -> tuple[Array, int]:
-    """The rows that are grossly off, and the number of rows that cannot be computed."""
-    usable = np.flatnonzero(~rows.touches(np.isnan(xyz)))
-    if not len(usable):
-        return usable, len(rows)
-    model = NetworkModel(rows.take(usable), np.zeros(xyz.shape, dtype=bool))
-    return usable[model.distortion(model.start(xyz)) > GROSS], len(rows) - len(usable)
+class _Placing:
+    """Constructs and searches in turn, until neither places another point.
 
-
-def _repaired(
-    rows: Observations, seeds: Array, hints: Array, afloat: Array, progress: Progress
-) -> Construction:
-    """Construct start values; if several observations clash with them, try leaving one out.
-
-    Voting catches a blunder where enough loci meet. In a thin figure it may have been built
-    upon, and then leaving it out is what makes the most others fit.
+    `guess` (n, 3) has coordinates for the search to try, and `choices` ends as those not applied.
     """
-    best = Construction(rows, seeds, hints, afloat)
-    gross, unplaced = _misfits(rows, best.xyz)
-    kept = np.ones(len(rows), dtype=bool)
-    trials = min(_REPAIR_BUDGET // max(len(rows), 1), 400)
-    while trials > 0 and (
-        len(gross) > (~kept).sum() + 1 or best.disputed or (len(gross) and unplaced)
-    ):
-        progress(tr("Looking for a gross error"))
-        clashing = np.append(rows.ends[:, gross[kept[gross]]].ravel(), best.disputed).astype(int)
-        improved = None
-        for row in _nearest_rows(rows, clashing, len(seeds), kept)[:trials]:
-            trials -= 1
-            without = kept & (np.arange(len(rows)) != row)
-            built = Construction(rows.take(np.flatnonzero(without)), seeds, hints, afloat)
-            clashes, missing = _misfits(rows, built.xyz)
-            if missing <= unplaced and len(clashes) + missing < len(gross) + unplaced:
-                best, gross, unplaced, improved = built, clashes, missing, without
-                if len(gross) <= (~without).sum():
-                    break
-        if improved is None:
-            break
-        kept = improved
-    return best
 
+    def __init__(
+        self, flat: Network, choices: dict[int, int], guess: Array, progress: Progress
+    ) -> None:
+        points, rows = flat.points, flat.observations.in_use()
+        self.flat, self.choices, self.guess, self.progress = flat, dict(choices), guess, progress
+        # Where only one of east and north is fixed, the given other one is the best there is.
+        self.held = points.fixed | points.fixed[:, [1, 0, 2]]
+        self.start = start = Start(np.where(self.held, points.xyz, np.nan))
+        self._budget = _MOST_SEARCHES
+        # The figures that fit badly: their unknowns, and the coordinates and clusters at that time.
+        self._misfitting: dict[bytes, tuple[Array, Array, list[Positions]]] = {}
+        needed, afloat = rows.needs(len(points)), points.datum[:, :2].any(axis=1)
+        rows = with_implied_sights(rows, len(points))
+        while True:
+            built = repaired(rows, start.xyz, points.xyz, afloat, progress)
+            start.xyz, start.solutions = built.xyz, dict(built.ambiguous)
+            start.mirror_unknown |= built.mirror_unknown
+            missing = np.isnan(start.xyz) & needed
+            if missing.any():
+                self._search_figures(built.loose)
+                _apply_choices(start, self.choices)
+            if (np.isnan(start.xyz) & needed).sum() == missing.sum():
+                break
 
-def _nearest_rows(rows: Observations, points: Array, count: int, kept: Array) -> Array:
-    """Rows in the order of how few sights lie between them and the points."""
-    reached = np.isin(np.arange(count), points)
-    step = np.full(len(rows), np.inf)
-    for number in range(60):
-        touching = reached[rows.ends].any(axis=0)
-        step[touching] = np.minimum(step[touching], number)
-        reached[rows.ends[:, touching]] = True
-    order = np.argsort(step, kind="stable")
-    return order[kept[order] & np.isfinite(step[order])]
-
-
-def _search_figures(
-    flat: Network, start: Start, built: Construction, budget: int, progress: Progress
-) -> int:
-    """Search each connected figure of unplaced points that is determined in principle."""
-    count = len(flat.points)
-    determined = determine(flat, stand_in(start.xyz), np.zeros((count, 3), dtype=bool)).unknown
-    wanted = determined & np.isnan(start.xyz)
-    rows = flat.observations
-    rows = rows.take(np.flatnonzero(rows.enabled & ~rows.touches(np.isnan(start.xyz) & ~wanted)))
-    open_ = wanted.any(axis=1)
-    first, second = rows.lines(np.ones(len(rows), dtype=bool))
-    # Targets of one set hang together through its orientation, even from a known station.
-    directed = np.flatnonzero((rows.set >= 0) & open_[rows.target])
-    directed = directed[~np.isin(rows.set[directed], rows.set[~rows.touches(wanted)])]
-    both = open_[first] & open_[second]
-    tails = np.concatenate([first[both], rows.target[directed]])
-    heads = np.concatenate([second[both], count + rows.set[directed]])
-    label = components(tails, heads, count + rows.set.max(initial=0) + 1)[1][:count]
-    names, figure = np.unique(label[open_], return_inverse=True)
-    for index in members(figure, len(names)):
-        own = np.flatnonzero(open_)[index]
-        for points in [own] if wanted[own].sum() <= MOST_UNKNOWNS else own[:, None]:
+    def _search_figures(self, clusters: list[Positions]) -> None:
+        """Search each connected figure of unplaced points that is determined in principle."""
+        start, rows = self.start, self.flat.observations
+        determined = determine(self.flat, stand_in(start.xyz), np.zeros_like(self.held)).unknown
+        wanted = determined & np.isnan(start.xyz)
+        usable = rows.enabled & ~rows.touches(np.isnan(start.xyz) & ~wanted)
+        in_space = USES_HEIGHT[rows.kind[usable]].any()
+        for points in figures(rows.take(np.flatnonzero(usable)), wanted):
             settled = len(points) == 1 and points[0] in start.solutions
-            if budget > 0 and not (settled and not USES_HEIGHT[rows.kind].any()):
-                progress(tr("Searching for start values"))
-                budget -= _search_figure(rows, start, built, wanted, points)
-    return budget
+            if self._budget > 0 and (in_space or not settled):
+                self.progress(tr("Searching for start values"))
+                unknown = np.zeros_like(wanted)
+                unknown[points] = wanted[points]
+                self._search_figure(unknown, clusters)
 
+    def _search_figure(self, unknown: Array, clusters: list[Positions]) -> None:
+        start, rows = self.start, self.flat.observations
+        points = np.flatnonzero(unknown.any(axis=1)).tolist()
+        own, index = rows_of_figure(rows, start.xyz, unknown)
+        if len(own) < unknown.sum():
+            return
+        self._budget -= 1
+        found, fitting = search(rows.take(index), start.xyz, unknown, clusters, self.guess)
+        if not fitting:
+            self._misfitting[np.array(points).tobytes()] = unknown, start.xyz.copy(), clusters
+            if len(points) == 1 and len(found) != 1:  # so many starts miss no solution
+                start.contradicted[points[0]] = own
+        if len(found) > MOST_SOLUTIONS:
+            start.critical.update(points)
+            return
+        for point in points if len(found) else ():
+            start.solutions.pop(point, None)
+            agreed = np.ptp(np.nan_to_num(found[:, point]), axis=0) < 0.05
+            agreed[:2] = agreed[:2].all()
+            start.xyz[point, agreed] = found[0, point, agreed]
+            if not agreed.all():
+                start.solutions[point] = found[:, point]
 
-def _search_figure(
-    rows: Observations, start: Start, built: Construction, wanted: Array, points: Array
-) -> bool:
-    unknown = np.zeros_like(wanted)
-    unknown[points] = wanted[points]
-    usable = ~rows.touches(np.isnan(start.xyz) & ~unknown)
-    own = usable & rows.touches(unknown)
-    if own.sum() < unknown.sum():
-        return False
-    orienting = usable & (rows.set >= 0) & np.isin(rows.set, rows.set[own])
-    found = search(rows.take(np.flatnonzero(own | orienting)), start.xyz, unknown, built.loose)
-    if len(found) > MOST_SOLUTIONS:
-        start.critical.update(points.tolist())
-        return True
-    for point in points.tolist() if len(found) else ():
-        start.solutions.pop(point, None)
-        agreed = np.ptp(np.nan_to_num(found[:, point]), axis=0) < 0.05
-        agreed[:2] = agreed[:2].all()
-        start.xyz[point, agreed] = found[0, point, agreed]
-        if not agreed.all():
-            start.solutions[point] = found[:, point]
-    return True
+    def outliers(self) -> tuple[Array, Array]:
+        """The rows that spoil the figures that fit badly, and the coordinates without them."""
+        rows = self.flat.observations
+        wrong, guess = [np.zeros(0, dtype=int)], np.full(self.held.shape, np.nan)
+        by_size = sorted(self._misfitting.values(), key=lambda figure: -figure[0].sum())
+        for unknown, xyz, clusters in by_size[:_MOST_OUTLIER_SEARCHES]:
+            self.progress(tr("Looking for a gross error"))
+            # The error may already have misplaced a point that the figure hangs on.
+            loosened = with_neighbours(rows, unknown, np.isfinite(xyz) & ~self.held)
+            index = rows_of_figure(rows, xyz, loosened)[1]
+            off, found = find_outliers(rows.take(index), xyz, loosened, clusters)
+            if len(off):
+                points = np.flatnonzero(unknown.any(axis=1)).tolist()
+                self.start.missed.update(dict.fromkeys(points, index[off]))
+            if len(off) <= max(2, _MOST_OUTLIERS * len(index)):
+                wrong.append(index[off])
+                guess[loosened] = found[loosened]
+        return np.concatenate(wrong), guess

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import AdjustmentError, InputError
-from ..kinds import BEARING, LENGTH, OF_POSITION, Kind
+from ..kinds import BEARING, OF_POSITION
 from ..network import Network
 from ..text import listing, tr
 from .ground import Ground
@@ -38,27 +38,8 @@ def with_datum(network: Network) -> Network:
 
 
 def check_usable(network: Network) -> None:
-    rows, points = network.observations, network.points
-    if not rows.enabled.any():
+    if not network.observations.enabled.any():
         raise InputError(tr("there are no observations to adjust"), ", ".join(network.sources))
-    held = np.where(points.fixed, points.xyz, np.nan)
-    for end in (rows.target, rows.backsight):
-        step = held[end] - held[rows.station]
-        in_plan = (BEARING[rows.kind] | (rows.kind == Kind.DISTANCE)) & (
-            np.hypot(*step[:, :2].T) < 1e-4
-        )
-        in_space = (LENGTH[rows.kind] | (rows.kind == Kind.ZENITH)) & (
-            np.linalg.norm(step, axis=1) < 1e-4
-        )
-        coincide = rows.enabled & (in_plan | in_space)
-        if coincide.any():
-            row = int(coincide.argmax())
-            cause = tr(
-                "the fixed points {a} and {b} coincide, so there is no sight between them",
-                a=points.ids[rows.station[row]],
-                b=points.ids[end[row]],
-            )
-            raise InputError(cause, *network.origin(row))
 
 
 def simulated(ground: Ground) -> Network:

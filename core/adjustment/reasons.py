@@ -59,6 +59,32 @@ def no_datum_message(network: Network, defects: list[Defect]) -> str:
     )
 
 
+def contradiction_text(network: Network, point: int, index: Array, certain: bool = False) -> str:
+    """Why the rows `index` give a point no position. Unless `certain`, they may just cut flatly."""
+    named = listing(map(network.describe, index), 5)
+    gap = _gap(network, point, network.observations.take(index))
+    if gap >= 0.0005:
+        template = tr(
+            "its distances contradict each other, for their circles do not meet, by {gap:.3f} m: "
+            "{rows}"
+        )
+        return template.format(gap=gap, rows=named)
+    if certain:
+        return tr("the observations that should fix it contradict each other: {rows}", rows=named)
+    return tr("its observations contradict each other or cut too flatly: {rows}", rows=named)
+
+
+def _gap(network: Network, point: int, own: Observations) -> float:
+    """By how many metres the circles of two distances from fixed points in the plane miss."""
+    centres = np.where(own.station == point, own.target, own.station)
+    if len(own) != 2 or (own.kind != Kind.DISTANCE).any() or network.on_ellipsoid:
+        return 0.0
+    if not network.points.fixed[centres, :2].all():
+        return 0.0
+    base = np.hypot(*np.subtract(*network.points.xyz[centres, :2]))
+    return float(max(base - own.value.sum(), np.ptp(own.value) - base))
+
+
 class Reasons:
     """`flat` is the plane network, and `known` its coordinates that are fixed or determined."""
 

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, ranges
+from ..arrays import Array, pair_keys, ranges
 from ..errors import AdjustmentError
-from ..kinds import SKY
+from ..kinds import SKY, USES_PLAN
 from ..network import Network
 from ..result import Columns, rows_of
-from ..text import tr
+from ..text import listing, tr
 from .approximation import Start, stand_in
 from .datum import Defect
 from .determinacy import Determinacy, determine
 from .ground import Ground
-from .reasons import Reasons, no_datum_message
+from .reasons import Reasons, contradiction_text, no_datum_message
 
 
 @dataclass
@@ -27,13 +27,24 @@ class Selection:
     reasons: dict[int, str]
     solutions: Columns
     known: Array  # (n, 3) in the plane network: start values of what is fixed or determined
+    contradictory: list[int]  # the points left out because their observations do not agree
 
 
-def select(ground: Ground, flat: Network, start: Start, banned: Array) -> Selection:
-    """`banned` (n, 3) are coordinates that an earlier attempt showed to be undetermined."""
+def select(
+    ground: Ground, flat: Network, start: Start, banned: Array, failed: dict[int, str]
+) -> Selection:
+    """`banned` (n, 3) are coordinates that an earlier attempt showed to be undetermined.
+
+    `failed` has the points at which an earlier attempt broke down, with the reasons.
+    """
     network = ground.network
     points, rows = network.points, network.observations
-    xyz = stand_in(start.xyz)
+    xyz, banned = stand_in(start.xyz), banned.copy()
+    banned[list(failed), :2] = True
+    spoilt = dict(failed)
+    for point, index in start.contradicted.items():
+        banned[point] |= np.isnan(start.xyz[point])
+        spoilt[point] = contradiction_text(network, point, index, certain=True)
     found = determine(flat, xyz, banned)
     adrift = found.adrift
     unplaced = found.unknown & np.isnan(start.xyz)
@@ -46,18 +57,44 @@ def select(ground: Ground, flat: Network, start: Start, banned: Array) -> Select
     asked[~(asked | points.fixed).any(axis=1)] = True  # a new point that nothing observes
     left = asked & ~settled
     known = np.where(settled, start.xyz, np.nan)
-    explained = _explain(ground, flat, start, known, left, unplaced, adrift) if left.any() else {}
+    explained = {}
+    if left.any():
+        spoilt.update(_degenerate(network, flat, start, banned, left))
+        explained = _explain(ground, flat, start, known, left, unplaced, adrift, spoilt)
     solutions = _solution_table(ground, start, unplaced)
     stars = SKY[rows.kind[used]].any()
     if used.any() and (found.unknown.any() or stars or not (left & rows.needs(len(points))).any()):
-        return Selection(found, used, left, explained, solutions, known)
-    if adrift:
+        contradictory = [point for point in spoilt if point in explained]
+        return Selection(found, used, left, explained, solutions, known, contradictory)
+    if adrift and not spoilt and not (unplaced.any() and start.missed):
         raise AdjustmentError(no_datum_message(network, adrift))
     causes = [f"{points.ids[point]}: {explained[point]}" for point in list(explained)[:5]]
     if len(explained) > 5:
         causes.append(tr("{count} more points are left out", count=len(explained) - 5))
     message = tr("No point can be determined. {causes}.", causes=". ".join(causes))
     raise AdjustmentError(message, rows_of(solutions))
+
+
+def _degenerate(
+    network: Network, flat: Network, start: Start, banned: Array, left: Array
+) -> dict[int, str]:
+    """Points with enough observations, that are lost only because their loci touch or miss."""
+    rows, count = flat.observations, len(left)
+    lost = left[:, :2].any(axis=1)
+    first, second = rows.lines(rows.enabled & USES_PLAN[rows.kind])
+    first, second = np.divmod(np.unique(pair_keys(first, second, count)), count)
+    across = lost[first] != lost[second]
+    anchors = np.bincount(np.append(first[across], second[across]), minlength=count)
+    doubtful = lost & (anchors > 1) & np.isfinite(start.xyz[:, 0]) & ~banned[:, 0]
+    if not doubtful.any():
+        return {}
+    doubtful &= determine(flat, stand_in(np.where(left, np.nan, start.xyz)), banned).unknown[:, 0]
+    reasons = {}
+    for point in np.flatnonzero(doubtful).tolist():
+        own = rows.enabled & (rows.ends == point).any(axis=0)
+        own &= ~(lost[rows.ends] & (rows.ends != point)).any(axis=0)
+        reasons[point] = contradiction_text(network, point, np.flatnonzero(own))
+    return reasons
 
 
 def _solution_table(ground: Ground, start: Start, unplaced: Array) -> Columns:
@@ -83,6 +120,7 @@ def _explain(
     left: Array,
     unplaced: Array,
     adrift: list[Defect],
+    spoilt: dict[int, str],
 ) -> dict[int, str]:
     reasons = Reasons(ground.network, flat, known, left)
     for point in np.flatnonzero(unplaced.any(axis=1)).tolist():
@@ -92,12 +130,20 @@ def _explain(
             reasons.special[point] = tr(
                 "the figure is critical: many positions fit its observations"
             )
+        elif point in start.missed:
+            reasons.special[point] = tr(
+                "no position was found that fits its figure; the nearest misses {rows}",
+                rows=listing(map(ground.network.describe, start.missed[point]), 5),
+            )
         else:
             reasons.special[point] = tr(
                 "no start value was found; check its observations for a gross error, or give "
                 "approximate coordinates"
             )
     reasons.note_adrift(adrift)
+    reasons.special.update(spoilt)
     found = {point: reasons.of(point) for point in np.flatnonzero(left.any(axis=1)).tolist()}
     # The points with a cause of their own come before those that merely hang on them.
-    return dict(sorted(found.items(), key=lambda item: item[0] in reasons.hanging))
+    return dict(
+        sorted(found.items(), key=lambda item: (item[0] not in spoilt, item[0] in reasons.hanging))
+    )

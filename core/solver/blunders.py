@@ -50,9 +50,10 @@ def subdue_gross(fitter: Fitter, state: Array, sd: Array) -> Fit:
 def snoop(fitter: Fitter, state: Array, sd: Array, confidence: float) -> Snooped:
     fit = subdue_gross(fitter, state, sd)
     needed = np.zeros(len(sd), dtype=bool)  # the network cannot be solved without these
-    if (fit.share < 1).any():
+    gross = fit.share < 1
+    if gross.any():
         try:
-            fit = fit.again(share=np.where(fit.share < 1, 0.0, 1.0))
+            fit = fit.again(share=np.where(gross, 0.0, 1.0))
         except _FAILURES:  # they were each other's only check, so the test has to choose
             fit = fit.again(share=np.ones(len(sd)))
     rivals: dict[int, list[int]] = {}
@@ -71,9 +72,23 @@ def snoop(fitter: Fitter, state: Array, sd: Array, confidence: float) -> Snooped
             break
         pardoned |= innocent
         fit = fit.again(share=np.where(innocent, 1.0, fit.share))
+    for row in np.flatnonzero(fit.rejected & gross)[:_MOST_PER_ROUND].tolist():
+        rivals[row] = _checked_only_by(fit, row)
     return Snooped(
         fit, {row: others for row, others in rivals.items() if fit.rejected[row] and others}
     )
+
+
+def _checked_only_by(fit: Fit, row: int) -> list[int]:
+    """The observations whose normalised residual could not be told from that of a rejected one."""
+    solution, quality = fit.solution, fit.reliability
+    own = solution.design[row].toarray().ravel()
+    response = solution.normals.apply(own)
+    gained = (solution.normals.weighted @ response) ** 2 / (fit.sd[row] ** 2 + own @ response)
+    matters = gained > 1e-6 * solution.weight.diagonal()
+    return np.flatnonzero(
+        matters & (gained > _INSEPARABLE**2 * (gained + quality.bias_weight))
+    ).tolist()
 
 
 def _without(fit: Fit, rows: list[int], needed: Array) -> Fit:

@@ -36,11 +36,12 @@ class Model(Protocol):
 
 
 class NoConvergenceError(Exception):
-    """`restless` rates each unknown's last correction; above 1 it had not settled."""
+    """`state` is where the iteration ended, and `step` each unknown's last correction."""
 
-    def __init__(self, restless: Array, oscillating: bool) -> None:
+    def __init__(self, state: Array, step: Array, oscillating: bool) -> None:
         super().__init__()
-        self.restless = restless
+        self.state = state
+        self.step = step
         self.oscillating = oscillating
 
 
@@ -92,8 +93,8 @@ def solve(
                 break
             share /= 2
         state = trial
-    restless = np.nan_to_num(np.abs(step) / model.tolerance, nan=np.inf)
-    raise NoConvergenceError(restless, oscillating=bool(step @ previous < 0))
+    oscillating = bool(step @ previous < 0)
+    raise NoConvergenceError(state, np.nan_to_num(step, nan=1e30).clip(-1e30, 1e30), oscillating)
 
 
 def _moved(model: Model, state: Array, step: Array) -> Array:

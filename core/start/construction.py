@@ -30,6 +30,7 @@ class Construction:
         self.ambiguous: dict[int, Array] = {}  # (2, 3) for each point with two solutions
         self.loose: list[Positions] = []  # rigid clusters that could not be fitted
         self.disputed: list[int] = []  # points left unplaced because their loci disagree
+        self.disputed_loosely: list[int] = []  # the same within those clusters
         self.mirror_unknown = False
         self._hints = hints
         self._afloat = afloat
@@ -40,8 +41,11 @@ class Construction:
         half = np.isnan(self.xyz[:, :2]) & np.isfinite(self.xyz[:, 1::-1])
         self.xyz[:, :2][half] = hints[:, :2][half]
         self.xyz[np.isnan(self.xyz[:, :2]).any(axis=1), :2] = np.nan
-        for last_resort in (False, True):
-            self._alternate(last_resort)
+        self._alternate(last_resort=False)
+        missing = self._missing()
+        carry_heights(rows, self.xyz, hints[:, 2])
+        if (self._missing() < missing).any() or (np.isnan(self.xyz) & np.isfinite(hints)).any():
+            self._alternate(last_resort=True)
 
     def _missing(self) -> Array:
         return (self._needed & np.isnan(self.xyz)).sum(axis=0)
@@ -77,6 +81,8 @@ class Construction:
         self.xyz[list(main.at), :2] = np.column_stack([placed.imag, placed.real])
         self.loose = [c.at for c in clusters.loose if any(p not in main.at for p in c.at)]
         self.disputed = sorted(main.disputed.difference(main.at))
+        in_clusters = {point for c in clusters.loose if c.handed for point in c.disputed}
+        self.disputed_loosely = sorted(in_clusters.difference(main.at))
         self.ambiguous = {
             point: np.array(
                 sorted((z.imag, z.real, np.nan) for z in (fix.position, fix.rival or 0j))

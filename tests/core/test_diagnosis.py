@@ -24,7 +24,7 @@ def with_extra_points(approximate):
     [
         (lambda s: None, "no observations"),
         (lambda s: s.directions("1/1", ["0/0", "X"]), "one direction only"),
-        (lambda s: [s.directions("1/1", ["0/0", "X"]) for _ in range(3)], "one direction only"),
+        (lambda s: s.directions("1/1", ["0/0", "X", "X", "X"]), "one direction only"),
         (lambda s: [s.distance("1/1", "X"), s.distance("X", "1/1")], "one distance only"),
         (lambda s: s.directions("X", ["0/0", "1/1"]), "a resection needs three"),
         (lambda s: [s.directions("1/1", ["X"]), s.distance("1/1", "X")], "no backsight"),
@@ -185,6 +185,8 @@ def test_coincident_points_are_named():
     survey.truth["twin"], survey.fixed["twin"] = survey.truth["0/0"], "EN"
     survey.rows = survey.rows[:-3]
     survey.directions("0/0", ["twin", "1/1"])
+    assert "points that coincide (0/0=twin)" in " ".join(survey.adjust().warnings)
+    survey.rows = survey.rows[-2:]
     with pytest.raises(trigpoint.InputError, match="the fixed points 0/0 and twin coincide"):
         survey.adjust()
 

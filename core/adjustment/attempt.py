@@ -1,0 +1,127 @@
+"""One try at solving the points that were selected."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..kinds import BEARING
+from ..model.network_model import NetworkModel
+from ..network import Network
+from ..progress import Progress
+from ..solver.blunders import GROSS, reweight, snoop, subdue_gross
+from ..solver.fitting import Fit, Fitter
+from ..solver.weights import weight_matrix
+from ..text import listing, tr
+from .approximation import Start
+from .breakdown import FAILURES, Breakdown, CollapseError
+from .coincidence import blind_sights
+from .ground import Ground
+from .outcome import Outcome
+from .precision import Precision
+from .selection import Selection
+from .variance import balance, groups_of
+
+_MOST_LOCAL = 20  # gross errors; more, if they are also a quarter of all, have a common cause
+
+
+@dataclass
+class Attempt:
+    ground: Ground
+    active: Network  # with only the observations that are used
+    fitter: Fitter
+    state: Array
+    gross: Array  # the rows that are grossly off at the start
+    breakdown: Breakdown | None = None
+
+    @classmethod
+    def set_up(
+        cls, ground: Ground, start: Start, selection: Selection, progress: Progress
+    ) -> Attempt:
+        network, found = ground.network, selection.found
+        active = network.keep(np.flatnonzero(selection.used))
+        xyz = np.where(network.points.fixed, network.points.xyz, ground.unflatten(selection.known))
+        model, state = ground.model(active.observations, found.unknown, xyz)
+        model.datum = found.datum
+        ground.prepare(model, state)
+        pattern = found.pattern
+        if pattern is None or type(model) is not NetworkModel:
+            weight = weight_matrix(active.observations.sd, active.correlation)
+            pattern = model.pattern(state, model.linearise(state)[1], weight)
+        gross = (
+            np.flatnonzero(model.distortion(state) > GROSS) if start.computed else np.zeros(0, int)
+        )
+        return cls(
+            ground, active, Fitter(model, pattern, active.correlation, progress), state, gross
+        )
+
+    def solve(self) -> Outcome | None:
+        """None if the iteration fails; `breakdown` then says how."""
+        try:
+            return self._outcome()
+        except FAILURES as error:
+            self.breakdown = self._broken(error)
+            return None
+
+    def culprits(self) -> dict[int, str]:
+        """After a breakdown, the points to leave out with their reasons. Empty if not local."""
+        assert self.breakdown
+        rows, settings = self.active.observations, self.active.settings
+        if len(self.gross) > max(_MOST_LOCAL, len(rows) / 4):
+            return {}
+        culprits = self.breakdown.culprits()
+        if not len(self.gross) or settings.snoop or settings.robust:
+            return culprits
+        try:
+            subdue_gross(self.fitter, self.state, rows.sd)
+        except FAILURES as error:
+            return self._broken(error).culprits()
+        # The gross errors alone are the cause, so a point that they only drag along is innocent.
+        template = tr("{why}. Grossly off: {rows}. Correct this, or try --snoop")
+        named = listing(map(self.active.describe, self.gross), 3)
+        return {
+            point: template.format(why=reason, rows=named)
+            for point, reason in culprits.items()
+            if point in rows.ends[:, self.gross]
+        }
+
+    def _broken(self, error: Exception) -> Breakdown:
+        return Breakdown(self.active, self.fitter.model, error, self.gross)
+
+    def _outcome(self) -> Outcome:
+        active, warnings = self.active, self.ground.warnings
+        stated = active.observations.sd
+        fit, rivals = self._fit(self.state, stated)
+        if self.ground.refresh(self.fitter.model, fit.solution.state):
+            fit = fit.again()
+        if active.settings.variance_components:
+            group = groups_of(active)[1]
+            fit, settled = balance(fit, group, stated)
+            if active.settings.snoop or active.settings.robust:  # judge again with fair weights
+                fit, rivals = self._fit(fit.solution.state, fit.sd)
+                fit, settled = balance(fit, group, stated)
+            if not settled:
+                warnings.append(tr("The variance components did not settle; they are rough."))
+        state, rows = fit.solution.state, active.observations
+        blind = blind_sights(rows, self.fitter.model.in_plane(state)[0]) >= 0
+        if (blind & ~fit.rejected & BEARING[rows.kind]).any():
+            raise CollapseError(state)
+        return Outcome(active, fit, Precision(active, fit), rivals, self.gross)
+
+    def _fit(self, state: Array, sd: Array) -> tuple[Fit, dict[int, list[int]]]:
+        settings = self.active.settings
+        if settings.snoop:
+            snooped = snoop(self.fitter, state, sd, settings.confidence)
+            target = self.active.observations.target
+            return snooped.fit, {  # rivals that sight the same target are the likeliest
+                row: sorted(others, key=lambda other: target[other] != target[row])
+                for row, others in snooped.rivals.items()
+            }
+        if not settings.robust:
+            return self.fitter.fit(state, sd), {}
+        fit, settled = reweight(self.fitter, state, sd)
+        if not settled:
+            self.ground.warnings.append(tr("The robust weights did not settle; try --snoop."))
+        return fit, {}

@@ -1,0 +1,76 @@
+"""Repeats the construction without single observations, where it has built on a gross error."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.network_model import NetworkModel
+from ..network import Observations
+from ..progress import Progress
+from ..solver.blunders import GROSS
+from ..text import tr
+from .construction import Construction
+
+_REPAIR_BUDGET = 150_000  # observations passed through the construction again
+_SEARCHABLE = 60  # unknown coordinates, up to which random starts seldom miss the solution
+
+
+def _misfits(rows: Observations, xyz: Array) -> tuple[Array, int]:
+    """The rows that are grossly off, and the number of rows that cannot be computed."""
+    usable = np.flatnonzero(~rows.touches(np.isnan(xyz)))
+    if not len(usable):
+        return usable, len(rows)
+    model = NetworkModel(rows.take(usable), np.zeros(xyz.shape, dtype=bool))
+    return usable[model.distortion(model.start(xyz)) > GROSS], len(rows) - len(usable)
+
+
+def repaired(
+    rows: Observations, seeds: Array, hints: Array, afloat: Array, progress: Progress
+) -> Construction:
+    """Construct start values; if several observations clash with them, try leaving one out.
+
+    Voting catches a blunder where enough loci meet. In a thin figure it may have been built
+    upon, and then leaving it out is what makes the most others fit.
+    """
+    best = Construction(rows, seeds, hints, afloat)
+    gross, unplaced = _misfits(rows, best.xyz)
+    kept = np.ones(len(rows), dtype=bool)
+    trials = min(_REPAIR_BUDGET // max(len(rows), 1), 400)
+    while trials > 0 and (
+        len(gross) > (~kept).sum() + 1 or _disputed(best) or (len(gross) and unplaced)
+    ):
+        progress(tr("Looking for a gross error"))
+        clashing = np.append(rows.ends[:, gross[kept[gross]]].ravel(), _disputed(best)).astype(int)
+        improved = None
+        for row in _nearest_rows(rows, clashing, len(seeds), kept)[:trials]:
+            trials -= 1
+            without = kept & (np.arange(len(rows)) != row)
+            built = Construction(rows.take(np.flatnonzero(without)), seeds, hints, afloat)
+            clashes, missing = _misfits(rows, built.xyz)
+            if missing <= unplaced and len(clashes) + missing < len(gross) + unplaced:
+                best, gross, unplaced, improved = built, clashes, missing, without
+                if len(gross) <= (~without).sum():
+                    break
+        if improved is None:
+            break
+        kept = improved
+    return best
+
+
+def _disputed(built: Construction) -> list[int]:
+    """Disputes within loose clusters count where the figure is too large to leave to the search."""
+    unplaced = built.rows.needs(len(built.xyz)) & np.isnan(built.xyz)
+    return built.disputed + (built.disputed_loosely if unplaced.sum() > _SEARCHABLE else [])
+
+
+def _nearest_rows(rows: Observations, points: Array, count: int, kept: Array) -> Array:
+    """Rows in the order of how few sights lie between them and the points."""
+    reached = np.isin(np.arange(count), points)
+    step = np.full(len(rows), np.inf)
+    for number in range(60):
+        touching = reached[rows.ends].any(axis=0)
+        step[touching] = np.minimum(step[touching], number)
+        reached[rows.ends[:, touching]] = True
+    order = np.argsort(step, kind="stable")
+    return order[kept[order] & np.isfinite(step[order])]
