@@ -25,7 +25,7 @@ class ControlTable(QTableWidget):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.horizontalHeader().setStretchLastSection(True)
-        self.setMinimumHeight(130)
+        self.setFixedHeight(6 * self.verticalHeader().defaultSectionSize() + 8)
         self.itemChanged.connect(self._tell)
 
     def display(self, rows: list[tuple[str, str, str]]) -> None:

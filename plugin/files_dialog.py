@@ -6,7 +6,14 @@ from typing import Any, Callable
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
 from qgis.PyQt.QtGui import QFontDatabase
-from qgis.PyQt.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QFormLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QSizePolicy,
+    QWidget,
+)
 
 from ..core.axes import NAMES as AXES
 from ..core.errors import TrigpointError
@@ -51,6 +58,7 @@ class FilesForm(Form):
         self.preview.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.preview.setPlaceholderText(tr("What is understood of the files appears here."))
         self.preview.setMinimumHeight(160)
+        self.preview.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.body.addWidget(self.more)
         self.body.addWidget(self.preview)
         self.control = ControlTable()

@@ -57,7 +57,7 @@ def _point_rules(weighted: str, astronomic: str) -> list[Rule]:
     ]
 
 
-_POINT_LABEL = "\"id\" || coalesce(' ' || \"code\", '')"
+_POINT_LABEL = "\"id\" || coalesce(' (' || \"code\" || ')', '')"
 
 
 def _points() -> str:

@@ -84,8 +84,12 @@ class _Plan:
         self._freedom = freedom = Freedom()
         for name in (*given.in_plan, *datum.positions):
             freedom.hold(name)
+        # A side shot fixes nothing but itself.
+        shots = Counter(name for one in job.set_ups for name in {s.target for s in one.sights})
+        joints = {*given.listed, *given.in_plan, *datum.positions}
+        joints.update(set_up.station for set_up in job.set_ups)
         for set_up, sight in job.sights():
-            for kind in sight.values:
+            for kind in sight.values if shots[sight.target] > 1 or sight.target in joints else ():
                 freedom.observe(kind, set_up.station, sight.target, "", self._circle[set_up])
         for row in given.observations:
             freedom.observe(*row)
@@ -168,7 +172,7 @@ class _Plan:
                 elif azimuth and freedom.turns(self._circle[set_up]):
                     if stored and stored.status == Status.PLACEHOLDER and freedom.moves(station):
                         continue
-                    self._orient(azimuth)
+                    self._orient(set_up, azimuth)
                     doubtful += [station] if self._in_another_frame(stored) else []
             if adrift or (may_hold and freedom.moves(station)):
                 others = self._placed()
@@ -182,9 +186,8 @@ class _Plan:
         """By a mark of its own, since the backsight may be one that other stations place too."""
         mark, origin = self.job.other_place(set_up.station), set_up.origin
         set_up.sights.insert(0, Sight(mark, {Kind.DIRECTION: 0.0}, origin))
-        self._freedom.observe(Kind.DIRECTION, set_up.station, mark, "", self._circle[set_up])
         reason = tr("as the instrument was oriented")
-        self._orient(Bearing(set_up.station, mark, set_up.turn, reason, origin))
+        self._orient(set_up, Bearing(set_up.station, mark, set_up.turn, reason, origin))
 
     def _placed(self) -> bool:
         """Whether any observed point is held so far."""
@@ -205,12 +208,12 @@ class _Plan:
             reason = (
                 tr("a free station whose known points are not in the input")
                 if resected
-                else tr("a station that nothing else places")
+                else tr("nothing else places it")
             )
             hold = Hold(stored.value, reason, stored.origin)
             self.resected += [station] if resected else []
         elif not isnan(self.given.positions.get(station, NOWHERE)) and not self._placed():
-            reason = tr("a station that nothing else places")
+            reason = tr("nothing else places it")
             hold = Hold(self.given.positions[station], reason, set_up.origin)
         elif not (self._placed() or self.given.has_crs or self._has_stored_station()):
             hold = Hold(0j, tr("no position is known"), set_up.origin)
@@ -224,9 +227,9 @@ class _Plan:
     def _has_stored_station(self) -> bool:
         return any(not isnan(self.known.position(one.station)) for one in self.job.set_ups)
 
-    def _orient(self, azimuth: Bearing) -> None:
+    def _orient(self, set_up: SetUp, azimuth: Bearing) -> None:
         self.datum.bearings.append(azimuth)
-        self._freedom.observe(Kind.GRID_BEARING, azimuth.station, azimuth.target, "", -1)
+        self._freedom.orient(self._circle[set_up])
 
     def _warn(self, borrowed: list[str], doubtful: list[str]) -> None:
         if borrowed:
@@ -256,7 +259,8 @@ class _Plan:
             if sight and loose and not self._freedom.moves(set_up.station):
                 reason = tr("the circle's zero is taken as north")
                 self._orient(
-                    Bearing(set_up.station, sight.target, sight.direction, reason, sight.origin)
+                    set_up,
+                    Bearing(set_up.station, sight.target, sight.direction, reason, sight.origin),
                 )
                 guessed.append(set_up.station)
         if guessed:
@@ -321,7 +325,7 @@ def _hold_heights(job: Job, known: Known, given: Given, datum: Datum, resected: 
         name = next((one for one in candidates if not math.isnan(known.height(one))), "")
         if name:
             stored = known.heights[name]
-            held[name] = Hold(stored.value, tr("a height that nothing else gives"), stored.origin)
+            held[name] = Hold(stored.value, tr("nothing else places it"), stored.origin)
         elif (
             part is parts[0]
             and not given.has_crs

@@ -33,12 +33,15 @@ class Freedom:
         for axis in (0, 1):
             self._equate([((point, axis), 1)])
 
+    def orient(self, circle: int) -> None:
+        self._equate([(circle, 1)])
+
     def observe(self, kind: Kind, station: str, target: str, backsight: str, circle: int) -> None:
         """`circle` is the number of a direction's set."""
         if kind == Kind.DIRECTION:
             self._equate([*self._bearing(station, target), (circle, -1)])
         elif kind == Kind.SKY_DIRECTION:
-            self._equate([(circle, 1)])
+            self.orient(circle)
         elif kind == Kind.ANGLE:
             back = [(key, -value) for key, value in self._bearing(station, backsight)]
             self._equate(self._bearing(station, target) + back)
@@ -95,7 +98,7 @@ class Freedom:
             own = self._sums[unknown]
             if pivot in own:
                 _add(own, row, own[pivot] * scale)
-                for parameter in own:
+                for parameter in row.keys() & own.keys():
                     self._users[parameter].add(unknown)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from cmath import isnan, phase, rect
+from collections import defaultdict
 from dataclasses import replace
 
 from ..kinds import Kind
@@ -16,6 +17,8 @@ _SAME_STATION = 0.006  # metres, between coordinates that are rounded to millime
 _LOOKAHEAD = 30  # sights
 _MOST_IN_A_RESECTION = 20
 
+_ByFile = dict[int, list[str]]
+
 
 def _slack(distance: float) -> float:
     """By how much an instrument's coordinates may differ from its sight, with a scale factor."""
@@ -25,13 +28,34 @@ def _slack(distance: float) -> float:
 def find_set_ups(job: Job, given: Given) -> None:
     _claim_earlier_sights(job, given)
     found = []
+    moves: _ByFile = defaultdict(list)
     for set_up in filter(lambda one: one.sights, job.set_ups):
-        for part in _split_by_coordinates(job, set_up):
+        for part in _split_by_coordinates(set_up, moves):
             found += _split_by_repeats(job, part)
     job.set_ups = found
+    template = tr(
+        "the stored coordinates show that the station moved with no record, so a new set-up "
+        "starts on {places}"
+    )
+    _warn(job, template, moves)
     _name_stations(job)
-    for set_up in job.set_ups:
-        _infer_heights(job, set_up)
+    inferred: _ByFile = defaultdict(list)
+    for set_up in filter(_infer_heights, job.set_ups):
+        inferred[set_up.origin[0]].append(_named(set_up))
+    template = tr(
+        "heights of instrument or target are not recorded at {places}, so they are taken from the "
+        "stored heights"
+    )
+    _warn(job, template, inferred)
+
+
+def _named(set_up: SetUp) -> str:
+    return tr("{id} (line {line})", id=set_up.station, line=set_up.origin[1])
+
+
+def _warn(job: Job, template: str, places: _ByFile) -> None:
+    for file, own in places.items():
+        job.warn((file, 0), template.format(places=listing(own)))
 
 
 def _claim_earlier_sights(job: Job, given: Given) -> None:
@@ -128,7 +152,7 @@ def _warn_of_unclaimed(job: Job, set_up: SetUp, known: dict[str, complex]) -> No
         )
 
 
-def _split_by_coordinates(job: Job, set_up: SetUp) -> list[SetUp]:
+def _split_by_coordinates(set_up: SetUp, moves: _ByFile) -> list[SetUp]:
     """Coordinates beside a sight show where the instrument stood, and how it was oriented."""
     shown = [sight for sight in set_up.sights if not isnan(sight.position + sight.polar)]
     station, turn = set_up.position, 0.0 if math.isnan(set_up.turn) else set_up.turn
@@ -150,15 +174,8 @@ def _split_by_coordinates(job: Job, set_up: SetUp) -> list[SetUp]:
             first = last.sights.index(sights[0]) if number else 0
             parts.append(last.rest(first, None if stayed else ""))
             if not stayed:
-                job.warn(
-                    sights[0].origin,
-                    tr(
-                        "from line {line} on, the stored coordinates were computed from a station "
-                        "{shift:.3f} m away, so a new set-up starts there",
-                        line=sights[0].origin[1],
-                        shift=abs(station - last.position),
-                    ),
-                )
+                (file, line), shift = sights[0].origin, abs(station - last.position)
+                moves[file].append(tr("line {line} ({shift:.3f} m away)", line=line, shift=shift))
         part = parts[-1]
         part.turn = turn
         if isnan(part.position):
@@ -283,7 +300,8 @@ def _name_stations(job: Job) -> None:
     for set_up, sight in job.sights():
         height = set_up.height + sight.rise if math.isnan(sight.height) else sight.height
         known.append((sight.target, set_up.computed(sight), height))
-    nameless: dict[int, list[str]] = {}
+    nameless: _ByFile = defaultdict(list)
+    matched: _ByFile = defaultdict(list)
     for set_up in filter(lambda one: not one.station, job.set_ups):
         if set_up.continues and set_up.continues.station:
             set_up.station, set_up.height = set_up.continues.station, set_up.continues.height
@@ -296,12 +314,10 @@ def _name_stations(job: Job) -> None:
         if len(near) == 1 and _may_stand_on(job, set_up, *near):
             ((set_up.station, height),) = near.items()
             set_up.height = height if math.isnan(set_up.height) else set_up.height
-            text = tr("line {line} names no station; it has the coordinates of {id}")
-            job.warn(set_up.origin, text.format(line=set_up.origin[1], id=set_up.station))
+            matched[set_up.origin[0]].append(_named(set_up))
         else:
             set_up.station = job.new_name("STATION", 1)
-            name = tr("{id} (line {line})", id=set_up.station, line=set_up.origin[1])
-            nameless.setdefault(set_up.origin[0], []).append(name)
+            nameless[set_up.origin[0]].append(_named(set_up))
         if math.isnan(set_up.height):
             shown = (one.height - one.rise for one in set_up.sights)
             set_up.height = next((height for height in shown if not math.isnan(height)), NAN)
@@ -313,13 +329,12 @@ def _name_stations(job: Job) -> None:
             )
         )  # fmt: skip
     job.entries.sort(key=lambda entry: entry.origin)
-    for file, names in nameless.items():
-        text = tr(
-            "stations with no name are called {names}; if one stood on a point that has a name, "
-            "say so with --same",
-            names=listing(names),
-        )
-        job.warn((file, 0), text)
+    _warn(job, tr("stations with no name have the coordinates of {places}"), matched)
+    template = tr(
+        "stations with no name are called {places}; if one stood on a point that has a name, say "
+        "so with --same"
+    )
+    _warn(job, template, nameless)
 
 
 def _may_stand_on(job: Job, set_up: SetUp, name: str) -> bool:
@@ -334,9 +349,9 @@ def _may_stand_on(job: Job, set_up: SetUp, name: str) -> bool:
     return name not in distances and not (differ and all(differ) and name in recorded)
 
 
-def _infer_heights(job: Job, set_up: SetUp) -> None:
+def _infer_heights(set_up: SetUp) -> bool:
     """Where the file does not record a height of instrument or target, stored heights show it."""
-    excess, told = 0.0, False
+    excess, inferred = 0.0, False
     for sight in set_up.sights:
         if not math.isnan(sight.instrument_height + sight.target_height):
             continue
@@ -347,13 +362,5 @@ def _infer_heights(job: Job, set_up: SetUp) -> None:
             sight.instrument_height = excess
         elif excess:
             sight.target_height = -excess
-        if excess and not told:
-            told = True
-            job.warn(
-                sight.origin,
-                tr(
-                    "from line {line} on, heights of instrument or target are not recorded, so "
-                    "they are taken from the stored heights",
-                    line=sight.origin[1],
-                ),
-            )
+        inferred |= bool(excess)
+    return inferred

@@ -154,7 +154,7 @@ def test_stored_coordinates_show_a_move_that_has_no_record(run):
     job = Gsi(places).occupy("A").shoot("1", "2", "5", computed=True)
     result = run(job.stand("A2").shoot("3", "4", computed=True))
     assert is_true(result, "12345")
-    assert said(result, r"from line 5 on.*0\.372 m away")
+    assert said(result, r"starts on line 5 \(0\.372 m away")
     rows = result.to_dict()["stored"]
     assert [(row["line"], row["points"]) for row in rows] == [(1, 4), (5, 3)]
     assert max(row["position"] for row in rows) < 0.001

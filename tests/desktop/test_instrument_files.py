@@ -99,7 +99,7 @@ def test_a_real_job_goes_from_its_file_to_the_map(user, tmp_path):
 
     def fill(dialog):
         dialog.files.setFilePath(str(raw))
-        wait(lambda: "from line 624 on" in dialog.preview.toPlainText())
+        wait(lambda: "line 624 (0.373 m away)" in dialog.preview.toPlainText())
         assert rows(dialog.control)["STAZLIB3"][0]
 
     new_project(user, tmp_path / "a.gpkg", "files", fill)
