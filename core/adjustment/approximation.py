@@ -13,6 +13,7 @@ from ..network import Network, Observations
 from ..progress import Progress
 from ..start.bundles import with_implied_sights
 from ..start.clusters import Positions
+from ..start.construction import Construction
 from ..start.outliers import find_outliers
 from ..start.repair import repaired
 from ..start.search import MOST_SOLUTIONS, search
@@ -79,6 +80,10 @@ def approximate(ground: Ground, flat: Network, progress: Progress) -> Start:
         raise InputError(
             tr("--choose names {id}, which does not have that many solutions", id=name)
         )
+    if flat.observations.touches(np.isnan(best.start.xyz))[aside].any():
+        # With its neighbours placed, a point's own loci vote better than the search of a figure.
+        unhinted, moored = np.full_like(points.xyz, np.nan), np.zeros(len(points), dtype=bool)
+        best.start.xyz = Construction(rows, best.start.xyz, unhinted, moored).xyz
     _note_contradictions(flat.observations, best.start, aside, needed)
     return best.start
 

@@ -13,6 +13,7 @@ from ..text import tr
 from .construction import Construction
 
 _REPAIR_BUDGET = 150_000  # observations passed through the construction again
+_FEW_TRIALS = 40
 _SEARCHABLE = 60  # unknown coordinates, up to which random starts seldom miss the solution
 
 
@@ -37,6 +38,9 @@ def repaired(
     gross, unplaced = _misfits(rows, best.xyz)
     kept = np.ones(len(rows), dtype=bool)
     trials = min(_REPAIR_BUDGET // max(len(rows), 1), 400)
+    ends = np.concatenate([np.unique(own) for own in rows.ends[:, gross].T] or [gross])
+    if len(ends) == len(set(ends.tolist())) and not _disputed(best):
+        trials = min(trials, _FEW_TRIALS)  # clashes with no point in common look outvoted already
     while trials > 0 and (
         len(gross) > (~kept).sum() + 1 or _disputed(best) or (len(gross) and unplaced)
     ):
