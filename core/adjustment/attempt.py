@@ -80,7 +80,7 @@ class Attempt:
             return self._broken(error).culprits()
         # The gross errors alone are the cause, so a point that they only drag along is innocent.
         template = tr("{why}. Grossly off: {rows}. Correct this, or try --snoop")
-        named = listing(map(self.active.describe, self.gross), 3)
+        named = listing(map(self.active.describe, self._to_name()), 3)
         return {
             point: template.format(why=reason, rows=named)
             for point, reason in culprits.items()
@@ -88,7 +88,15 @@ class Attempt:
         }
 
     def _broken(self, error: Exception) -> Breakdown:
-        return Breakdown(self.active, self.fitter.model, error, self.gross)
+        return Breakdown(self.active, self.fitter.model, error, self._to_name())
+
+    def _to_name(self) -> Array:
+        """The gross errors. In a set of two directions either may be wrong, so both are named."""
+        circle, settings = self.active.observations.set, self.active.settings
+        if settings.snoop or settings.robust:
+            return self.gross
+        paired = (circle >= 0) & (np.bincount(circle + 1)[circle + 1] == 2)
+        return np.union1d(self.gross, np.flatnonzero(paired & np.isin(circle, circle[self.gross])))
 
     def _outcome(self) -> Outcome:
         active, warnings = self.active, self.ground.warnings
@@ -108,7 +116,7 @@ class Attempt:
         blind = blind_sights(rows, self.fitter.model.in_plane(state)[0]) >= 0
         if (blind & ~fit.rejected & BEARING[rows.kind]).any():
             raise CollapseError(state)
-        return Outcome(active, fit, Precision(active, fit), rivals, self.gross)
+        return Outcome(active, fit, Precision(active, fit), rivals, self._to_name())
 
     def _fit(self, state: Array, sd: Array) -> tuple[Fit, dict[int, list[int]]]:
         settings = self.active.settings

@@ -53,6 +53,15 @@ def test_without_snooping_the_gross_error_is_named():
     assert "no start value" not in text
 
 
+@pytest.mark.parametrize("wrong", [0, 1])
+def test_in_a_set_of_two_directions_both_are_named(wrong):
+    survey = grid(3)
+    survey.directions("0/0", ["2/0", "1/1"])
+    index = len(survey.rows) - 2 + wrong
+    text = said(spoilt(survey, {index: 0.2}))
+    assert f"line {index + 2})" in text.split("Grossly off")[1].split("Correct this")[0]
+
+
 def with_point(east=520, north=-300):
     survey = grid(3)
     survey.truth["X"] = (east, north, 0)
