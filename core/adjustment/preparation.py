@@ -39,7 +39,10 @@ def with_datum(network: Network) -> Network:
 
 def check_usable(network: Network) -> None:
     if not network.observations.enabled.any():
-        raise InputError(tr("there are no observations to adjust"), ", ".join(network.sources))
+        cause = tr("there are no observations to adjust")
+        if network.held and not len(rows):
+            cause = tr("the job holds only coordinates; export it with its raw observations")
+        raise InputError(cause, ", ".join(network.sources))
 
 
 def simulated(ground: Ground) -> Network:

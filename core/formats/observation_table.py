@@ -146,7 +146,7 @@ def _value(row: Cells, kind: Kind, column: str) -> float:
                 )
             )
     length = row.length(column, unit=unit)
-    if kind not in (Kind.DISTANCE, Kind.SLOPE_DISTANCE) or column == "value":
+    if kind not in (Kind.DISTANCE, Kind.SLOPE_DISTANCE) or column == "value" or not length:
         return length
     prism = builder.reading.prism_constant
     constant = row.length(

@@ -357,3 +357,9 @@ def test_gsi_codes(file):
         points = solved(file("a.gsi", gsi(*blocks)))
         assert {name for name in points if points[name]["code"] == "FENCE"} == {coded}
     assert solved(file("a.gsi", gsi({**sights[0], "71....": "PEG"})))["A"]["code"] == "PEG"
+
+
+def test_a_prism_constant_does_not_make_a_distance_of_none(file):
+    sights = file("a.csv", "station,target,distance\nA,B,0\nA,C,10")
+    rows = trigpoint.read(sights, prism_constant="30mm").observations
+    assert rows.value[rows.enabled] == pytest.approx([10.03])
