@@ -78,13 +78,12 @@ class Attempt:
             subdue_gross(self.fitter, self.state, rows.sd)
         except FAILURES as error:
             return self._broken(error).culprits()
-        # The gross errors alone are the cause, so a point that they only drag along is innocent.
+        # The gross errors alone are the cause, so their own points go before those they drag along.
         template = tr("{why}. Grossly off: {rows}. Correct this, or try --snoop")
         named = listing(map(self.active.describe, self._to_name()), 3)
+        touched = [point for point in culprits if point in rows.ends[:, self.gross]]
         return {
-            point: template.format(why=reason, rows=named)
-            for point, reason in culprits.items()
-            if point in rows.ends[:, self.gross]
+            point: template.format(why=culprits[point], rows=named) for point in touched or culprits
         }
 
     def _broken(self, error: Exception) -> Breakdown:

@@ -40,7 +40,7 @@ def with_datum(network: Network) -> Network:
 def check_usable(network: Network) -> None:
     if not network.observations.enabled.any():
         cause = tr("there are no observations to adjust")
-        if network.held and not len(rows):
+        if network.held and not len(network.observations):
             cause = tr("the job holds only coordinates; export it with its raw observations")
         raise InputError(cause, ", ".join(network.sources))
 

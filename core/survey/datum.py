@@ -23,6 +23,7 @@ from .job import NOWHERE, Given, Job, Origin, SetUp, Sight, bearing, turn_betwee
 from .known import Known, Status, Value
 
 OTHER_FRAME = 1.0  # metres between the instrument's coordinates of a point and the table's
+_SAME_ORIENTATION = 0.1  # metres between two set-ups' coordinates of one point
 _CIRCLE_DIFFERS = math.radians(2 / 60)
 
 
@@ -81,7 +82,16 @@ class _Plan:
         self._marks: dict[tuple[str, str], str] = {}
         self._azimuths = {set_up: self._read_backsight(set_up) for set_up in job.set_ups}
         self._observed = {name for s, sight in job.sights() for name in (s.station, sight.target)}
-        self._freedom = freedom = Freedom()
+        self._stands = {*datum.positions, *(set_up.station for set_up in job.set_ups)}
+        seen = Counter(target for _, target in {(s.station, one.target) for s, one in job.sights()})
+        self._shared = {target for target in seen if seen[target] > 1}
+        self._kept: set[SetUp] = set()  # those that keep the instrument's orientation
+        self._freedom = self._what_is_free()
+        self._oriented: list[tuple[SetUp, Bearing]] = []
+
+    def _what_is_free(self) -> Freedom:
+        """With the points that are held so far, and no bearing."""
+        job, given, datum, freedom = self.job, self.given, self.datum, Freedom()
         for name in (*given.in_plan, *datum.positions):
             freedom.hold(name)
         # A side shot fixes nothing but itself.
@@ -93,6 +103,7 @@ class _Plan:
                 freedom.observe(kind, set_up.station, sight.target, "", self._circle[set_up])
         for row in given.observations:
             freedom.observe(*row)
+        return freedom
 
     def _position(self, name: str) -> complex:
         stored = self.known.position(name)
@@ -153,7 +164,8 @@ class _Plan:
 
     def hold_stations(self) -> None:
         freedom, doubtful, borrowed = self._freedom, [], []
-        at_one_place = Counter(stored.value for stored in self.known.positions.values())
+        stations = {set_up.station for set_up in self.job.set_ups} & self.known.positions.keys()
+        at_one_place = Counter(self.known.positions[name].value for name in stations)
         sighted = {sight.target for _, sight in self.job.sights() if not sight.resects}
         placed = {*sighted, *self.known.positions, *(one.station for one in self.job.set_ups)}
         for station, group in groupby(self.job.set_ups, lambda set_up: set_up.station):
@@ -167,7 +179,7 @@ class _Plan:
             adrift &= may_hold and (freedom.moves(station) or not targets <= placed)
             for set_up in set_ups:
                 azimuth = self._azimuths[set_up]
-                if adrift and not math.isnan(set_up.turn):
+                if not math.isnan(set_up.turn) and (adrift or self._lacks_backsight(set_up)):
                     self._keep_orientation(set_up)
                 elif azimuth and freedom.turns(self._circle[set_up]):
                     if stored and stored.status == Status.PLACEHOLDER and freedom.moves(station):
@@ -180,11 +192,37 @@ class _Plan:
                     borrowed.append(station)
                     if at_one_place[self.datum.positions[station].value] > 1:
                         doubtful.append(station)
+        self._drop_needless_bearings()
         self._warn(borrowed, doubtful)
+
+    def _lacks_backsight(self, set_up: SetUp) -> bool:
+        """Whether the instrument was oriented on known control by a sight that it did not record.
+
+        New points that it shares with other stations might orient it too, but often barely.
+        """
+        held = self.datum.positions
+        if set_up.backsight or set_up.station not in held or self.given.in_plan:
+            return False
+        misses = [
+            abs(sight.position - self.known.position(sight.target))
+            for sight in set_up.sights
+            if sight.target in self._shared and not isnan(sight.position)
+        ]
+        agreed = bool(misses) and max(misses) < _SAME_ORIENTATION
+        return agreed and not any(sight.target in self._stands for sight in set_up.sights)
+
+    def _drop_needless_bearings(self) -> None:
+        """A station that was held after its circle was oriented may orient it by itself."""
+        self._freedom, oriented = self._what_is_free(), self._oriented
+        self._oriented, self.datum.bearings = [], []
+        for set_up, azimuth in oriented:
+            if set_up in self._kept or self._freedom.turns(self._circle[set_up]):
+                self._orient(set_up, azimuth)
 
     def _keep_orientation(self, set_up: SetUp) -> None:
         """By a mark of its own, since the backsight may be one that other stations place too."""
         mark, origin = self.job.other_place(set_up.station), set_up.origin
+        self._kept.add(set_up)
         set_up.sights.insert(0, Sight(mark, {Kind.DIRECTION: 0.0}, origin))
         reason = tr("as the instrument was oriented")
         self._orient(set_up, Bearing(set_up.station, mark, set_up.turn, reason, origin))
@@ -229,6 +267,7 @@ class _Plan:
 
     def _orient(self, set_up: SetUp, azimuth: Bearing) -> None:
         self.datum.bearings.append(azimuth)
+        self._oriented.append((set_up, azimuth))
         self._freedom.orient(self._circle[set_up])
 
     def _warn(self, borrowed: list[str], doubtful: list[str]) -> None:

@@ -74,6 +74,10 @@ def sort_coordinates(job: Job, frames: list[Frame]) -> Known:
                 stored = Value(complex(value), Status.COMPUTED, sight.origin, recorded=False)
                 values.setdefault(sight.target, stored)
     _mark_astray(job, known)
+    for set_up in job.set_ups:  # a backsight that was stored only for its name
+        station, back = known.position(set_up.station), set_up.backsight
+        if back and back.target != set_up.station and known.position(back.target) == station:
+            known.positions[back.target].status = Status.PLACEHOLDER
     _find_placeholders(job, known, frames, uses, in_plan=True)
     _find_placeholders(job, known, _height_frames(job), uses, in_plan=False)
     return known

@@ -397,3 +397,28 @@ def test_real_jobs_agree_with_their_stored_coordinates(path, tmp_path, capsys):
         shots = [row for row in result["stored"] if row["points"] > 1]
         assert sum(row["points"] for row in shots) == 692
         assert np.max([(row["position"], row["height"]) for row in shots]) < 0.003
+
+
+def test_a_station_that_is_held_takes_its_orientation_from_a_known_backsight(run):
+    job = Rw5(PLACES).key("A").occupy("T", "A", xyz=(1150.203, 1930.604, 99.3)).shoot("3")
+    result = run(job)
+    assert result.summary["dof"] == 0
+    assert "grid_bearing" not in {row["type"] for row in result.observations}
+
+
+def test_a_backsight_that_is_stored_on_its_station_is_a_mark(run):
+    job = Rw5(PLACES).key("A").key("B", xyz=PLACES["A"]).occupy("A", "B", 9).shoot("1")
+    assert is_true(run(job), "1")
+
+
+def test_gsi_codes_that_are_the_names_of_stations(run):
+    job = Gsi(PLACES).add("*410001+A").stand("A", 20).shoot("S", "T", "B")
+    job.add("*410002+S").stand("S", 70).shoot("A", "T", "2").add("*410003+T").stand("T").shoot("A")
+    job = str(job).replace("87..16+0000000000015000", "").replace("+A\n", "+0000000A\n", 1)
+    assert is_true(run(job, table("A", "B")), "ST2")
+
+
+def test_known_stations_that_share_only_a_point_in_line_keep_their_orientation(run):
+    places = {**PLACES, "MID": tuple((a + b) / 2 for a, b in zip(PLACES["A"], PLACES["B"]))}
+    job = Gsi(places).occupy("A").shoot("1", "MID", computed=True)
+    assert is_true(run(job.occupy("B").shoot("MID", "4", computed=True)), ["1", "4", "MID"], places)

@@ -64,13 +64,15 @@ class _Reader:
         before = blocks[: next(starts, 0)]
         self.awaits_line = len(before) <= _PEG_TESTS and all(block.has(*STAFF) for block in before)
         self.awaits_line &= bool(before)
-        self.station_codes = {*_STATION_CODES}
+        self.station_codes, self.codes_are_stations = {*_STATION_CODES}, False
         marked = any("84" in block for block in blocks) or any(map(self.is_station_code, codes))
         if sights and codes and blocks[0] is codes[0] and not marked:
             # Offices choose their own code for a station. A job can hardly start with another.
             first = codes[0].text("41")
             if first.isdecimal() and codes[0].remark("42"):
                 self.station_codes.add(first)
+            names = {code.text("41") for code in codes if not code.text("41").isdecimal()}
+            self.codes_are_stations = len(names & {sight.text("11") for sight in sights}) > 1
 
     def is_station_code(self, block: Block) -> bool:
         return block.text("41").upper() in self.station_codes and bool(block.remark("42"))
@@ -117,6 +119,11 @@ class _Reader:
             log.occupy(block.text("42"))
             log.instrument_height, self.heights_seen = height("43", 0.0), False
             log.target_height = height("44", log.target_height)
+        elif self.codes_are_stations:
+            log.builder.warn(
+                tr("its codes are taken to name stations, whose instrument heights are not known")
+            )
+            log.occupy(code)
         elif code == _TARGET_HEIGHT_CODE and "42" in block and not self.heights_seen:
             log.target_height = height("42", 0.0)
         elif code.startswith("?"):

@@ -242,7 +242,6 @@ class FieldLog:
 
     def resect(self, station: str, sights: list[Sight]) -> None:
         """The sights from which the instrument computed a free station, on their own circle."""
-        self.mark_computed(station)
         for sight in sights:
             sight.resects = True
         if sights:

@@ -119,6 +119,7 @@ class _Reader:
     def finish_resection(self, station: str = "") -> None:
         station = self.resected.get("PN", station)
         if station and (self.resection or self.resected):
+            self.log.mark_computed(station)
             self.log.resect(station, self.resection)
             self.resection, self.resected = [], {}
 
