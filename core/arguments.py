@@ -99,6 +99,7 @@ def _add_testing(parser: argparse.ArgumentParser) -> None:
         help=tr("take solution N for a point that has several"),
     )
     _add_judging(parser)
+    _flag(parser, "--check-control", tr("test the control even if the network fits"))
     _flag(parser, "--robust", tr("lower the weights of blunders instead"))
     _flag(parser, "--variance-components", tr("rescale each group's weights to fit its residuals"))
 

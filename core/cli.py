@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from .arguments import (
     parse,
 )
-from .errors import TrigpointError
+from .errors import AdjustmentError, TrigpointError
 from .formats.options import NAMES as READING
 from .settings import NAMES
 from .text import printable, tr
@@ -58,10 +58,19 @@ def _read(options: argparse.Namespace, ticker: _Ticker) -> Network:
 
 def _solve(options: argparse.Namespace, ticker: _Ticker) -> tuple[str, list[str]]:
     from . import api
+    from .output import Outputs
+    from .report.data_files import failure_pieces
     from .report.writing import summary_text
 
     own = {name: getattr(options, name) for name in _OWN_OPTIONS if getattr(options, name, None)}
-    result = getattr(api, options.command)(_read(options, ticker), progress=ticker, **own)
+    network = _read(options, ticker)
+    try:
+        result = getattr(api, options.command)(network, progress=ticker, **own)
+    except AdjustmentError as error:
+        if error.causes and options.json:
+            with Outputs(network.inputs) as outputs:
+                outputs.text(options.json, failure_pieces(network, error))
+        raise
     ticker(tr("Writing"))
     api.write(result, **{name: getattr(options, name, None) for name in _OUTPUTS})
     return summary_text(result), result.warnings

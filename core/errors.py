@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 from .text import place
+
+if TYPE_CHECKING:
+    from .result import Cause
 
 
 class TrigpointError(Exception):
@@ -24,8 +28,12 @@ class InputError(TrigpointError):
 class AdjustmentError(TrigpointError):
     """The input was understood, but it has no solution.
 
-    `solutions` has the rows of the result table of that name, if ambiguity is the cause.
+    `solutions` has the rows of the result table of that name, if ambiguity is the cause. `causes`
+    has those of the table `causes`, if a mistake was found that would explain the failure.
     """
+
+    causes: Sequence[dict[str, Any]] = ()
+    diagnosed: Sequence[Cause] = ()  # the same with their remedies
 
     def __init__(self, message: str, solutions: list[dict[str, Any]] | None = None) -> None:
         super().__init__(message)

@@ -11,6 +11,7 @@ import numpy as np
 from .arrays import Array, members
 from .network import Network
 from .sheet import Figure
+from .text import tr
 
 # A column named "a.b" becomes {"a": {"b": ...}} in a row. NaN becomes None.
 Columns = dict[str, Array]
@@ -48,6 +49,39 @@ def listed_by(owner: Array, columns: Columns, owners: Array) -> Array:
 
 
 @dataclass
+class Cause:
+    """A mistake that would explain a misfit. The first fields are a row of the table `causes`."""
+
+    cause: str
+    points: list[str]
+    value: float
+    explanation: str
+    remedy: str
+    variance_factor: float  # after the remedy
+    network: Network  # as it was given
+    remedied: Network  # with the same rows and points, and perhaps one point more
+    positions: Array  # (k, 2) of its points, for a map
+    lines: Array  # (m, 3, 2) of the sights that it concerns
+
+
+def cause_table(causes: list[Cause]) -> Columns:
+    names = ("cause", "points", "value", "explanation", "remedy", "variance_factor")
+    return columns_of([{name: getattr(one, name) for name in names} for one in causes])
+
+
+def cause_texts(causes: list[Cause]) -> list[str]:
+    """Each with its remedy. Those after the first are alternatives to it."""
+    templates = [
+        tr("{explanation} Remedy: {remedy}."),
+        tr("Or else: {explanation} Remedy: {remedy}."),
+    ]
+    return [
+        templates[number > 0].format(explanation=one.explanation, remedy=one.remedy)
+        for number, one in enumerate(causes)
+    ]
+
+
+@dataclass
 class Result:
     """docs/results.md lists every key. Units are those of the JSON result."""
 
@@ -57,6 +91,7 @@ class Result:
     undetermined: list[str] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    causes: list[Cause] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
     # What was solved: the observations and weights used, at the adjusted coordinates.
     solved: Network | None = None

@@ -35,7 +35,8 @@ class Settings:
     snoop: bool = False
     robust: bool = False
     variance_components: bool = False
-    a_priori: bool = False
+    check_control: bool = False
+    a_priori: bool | None = None  # None: only where few residuals would shrink the precision
     confidence: float = 0.95
     clock: float = 0.0
     dut1: str = ""
@@ -75,11 +76,12 @@ class Settings:
                 texts[name] = "yes" if value else "no"
             else:
                 texts[name] = ",".join(value) if isinstance(value, tuple) else str(value)
+        texts["a_priori"] = "" if self.a_priori is None else texts["a_priori"]
         return texts
 
 
 NAMES = tuple(field.name for field in fields(Settings))
-FLAGS = tuple(name for name in NAMES if isinstance(getattr(Settings, name), bool))
+FLAGS = tuple(name for name in NAMES if isinstance(getattr(Settings, name), (bool, type(None))))
 
 
 def titles() -> dict[str, str]:
@@ -96,6 +98,7 @@ def titles() -> dict[str, str]:
         "snoop": tr("Reject blunders"),
         "robust": tr("Lower the weights of blunders"),
         "variance_components": tr("Estimate variance components"),
+        "check_control": tr("Check the control even if the network fits"),
         "a_priori": tr("Do not scale precision by the variance factor"),
         "confidence": tr("Confidence of the tests"),
         "clock": tr("Seconds by which the clock is fast"),
@@ -121,7 +124,7 @@ def split_list(text: str) -> tuple[str, ...]:
 
 def _convert(name: str, value: Any) -> Any:
     default = getattr(Settings, name)
-    if isinstance(default, bool):
+    if name in FLAGS:
         return parse_flag(str(value))
     if isinstance(default, tuple):
         return split_list(value if isinstance(value, str) else ",".join(map(str, value)))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Callable
 import numpy as np
 from qgis.core import QgsGeometry, QgsPointXY
 
-from ..core.errors import TrigpointError
+from ..core.errors import AdjustmentError, TrigpointError
 from ..core.evaluation import Evaluation, adjust_or_plan, with_deflections, without_adjusting
 from ..core.formats.geopackage import LINE, POINT, well_known_binary
 from ..core.network import Network
@@ -22,6 +22,7 @@ from . import map_view, messages
 from .dock import Content
 from .layer_io import geometry_of
 from .project import Place
+from .remedy import Remedy
 from .result_layers import Drawn
 
 if TYPE_CHECKING:
@@ -34,6 +35,16 @@ class _Outcome:
     drawn: list[Drawn]
     content: Content
     magnification: float | None
+    remedies: list[Remedy]
+    revision: int
+
+
+@dataclass
+class _Failure:
+    """No result, but a cause."""
+
+    error: AdjustmentError
+    remedies: list[Remedy]
     revision: int
 
 
@@ -58,7 +69,9 @@ class Adjusting:
         self.magnification: float | None = None  # once the user has chosen one
         dock = bench.dock
         dock.points.picked.connect(self._flash_point)
-        dock.set_ups.picked.connect(lambda point: self._flash_point(point) if point >= 0 else None)
+        for view in (dock.set_ups, dock.control):
+            view.picked.connect(lambda point: self._flash_point(point) if point >= 0 else None)
+        dock.causes.chosen.connect(self._apply)
         dock.points.opened.connect(
             lambda point: bench.edit_point(self._shown.network.points.ids[point])
         )
@@ -103,6 +116,7 @@ class Adjusting:
 
     def edited(self) -> None:
         self._revision += 1
+        self._dock.causes.display([])
         self._bench.results.fade()
         if self.result and not self.stale:
             self.stale = True
@@ -110,7 +124,9 @@ class Adjusting:
 
     def saved(self) -> None:
         """Saving gives new features their lasting ids, by which the tables refer to them."""
-        if self.result and not self.stale and (self.result.network.observations.line < 0).any():
+        networks = [self.result.network] if self.result and not self.stale else []
+        networks += [remedy.cause.network for remedy in self._dock.causes.remedies]
+        if any((network.observations.line < 0).any() for network in networks):
             self.start()
 
     def start(self, then: Callable[[], None] = lambda: None) -> None:
@@ -122,9 +138,14 @@ class Adjusting:
             return
         revision, chosen = self._revision, self.magnification
 
-        def work(progress: Progress) -> _Outcome:
+        def work(progress: Progress) -> _Outcome | _Failure:
             progress(tr("Reading"))
-            found = _evaluate(read(), progress)
+            try:
+                found = _evaluate(read(), progress)
+            except AdjustmentError as error:
+                if not error.diagnosed:
+                    raise
+                return _Failure(error, list(map(Remedy.of, error.diagnosed)), revision)
             progress(tr("Drawing"))
             result, layers, factor = found.results[0], [], None
             if found.adjusted:
@@ -135,15 +156,22 @@ class Adjusting:
             elif found.deflected:
                 layers += deflection_layers(found.deflected)
             drawn = [Drawn.of(layer, result) for layer in layers]
-            return _Outcome(result, drawn, Content.of(found), factor, revision)
+            remedies = list(map(Remedy.of, result.causes))
+            return _Outcome(result, drawn, Content.of(found), factor, remedies, revision)
 
-        def show(outcome: _Outcome) -> None:
-            self._show(outcome)
-            then()
+        def show(outcome: _Outcome | _Failure) -> None:
+            if isinstance(outcome, _Failure):
+                self._fail(outcome.error)
+            else:
+                self._show(outcome)
+                then()
+            if outcome.revision == self._revision:
+                self._dock.causes.display(outcome.remedies, project.crs)
 
         self._bench.run(tr("Adjusting {project}", project=project.name), work, show, self._fail)
 
     def _fail(self, error: TrigpointError) -> None:
+        self._dock.causes.display([])
         self._dock.show_failure(str(error), self.stale)
         messages.error(self._bench.iface, error)
 
@@ -186,6 +214,14 @@ class Adjusting:
             return
         geometry = self._geometry(LINE, row.sight_lines(self._shown.positions))
         map_view.flash(self._bench.iface.mapCanvas(), geometry, self._bench.project.points)
+
+    def _apply(self, remedy: Remedy) -> None:
+        try:
+            remedy.apply(self._bench.editor)
+        except TrigpointError as error:
+            messages.error(self._bench.iface, error)
+        else:
+            self.start()
 
     def _switch(self, rows: list[int], enabled: bool) -> None:
         try:

@@ -21,12 +21,14 @@ from qgis.PyQt.QtWidgets import (
 from ..core.arrays import Array
 from ..core.evaluation import Evaluation
 from ..core.report import astro_report, presentation
+from ..core.report.control_listing import control_listing
 from ..core.report.deflection_report import deflection_listings
 from ..core.report.field_listings import stored_listing
 from ..core.report.listing import Listing
 from ..core.report.wording import Facts, method_titles, summary_facts, verdict
 from ..core.result import DeflectionResult, Result
 from ..core.text import tr
+from .cause_panel import CausePanel
 from .ellipse_scale import EllipseScale
 from .icons import icon
 from .listing_view import ListingView
@@ -34,10 +36,13 @@ from .messages import plain_label
 
 _MOST_ROWS = 50_000
 _BANNER = "padding: 6px; color: #1c2530; background: {}; border-left: 4px solid {}"
-_GOOD, _BAD, _NEUTRAL = (
-    _BANNER.format(*pair)
-    for pair in (("#e8f5ee", "#0a7d4f"), ("#fff4e5", "#e67e00"), ("#eceff2", "#8c96a0"))
-)
+_STYLES = {  # by verdict
+    "good": _BANNER.format("#e8f5ee", "#0a7d4f"),
+    "unchecked": _BANNER.format("#eaf2fa", "#5b9bd5"),
+    "doubtful": _BANNER.format("#fff4e5", "#e67e00"),
+    "failed": _BANNER.format("#fdeaea", "#d01c1c"),
+}
+_NEUTRAL = _BANNER.format("#eceff2", "#8c96a0")
 
 
 _NOTHING = (Listing("", {}), np.zeros(0, dtype=int))
@@ -48,13 +53,14 @@ class Content:
     """Each table comes with the index of the point or observation behind each of its rows."""
 
     verdict: str
-    good: bool
+    grade: str  # as `verdict` in a summary
     warnings: list[str]
     facts: Facts
     points: tuple[Listing, Array]
     residuals: tuple[Listing, Array] = _NOTHING
     unused: tuple[Listing, Array] = _NOTHING
     set_ups: tuple[Listing, Array] = _NOTHING
+    control: tuple[Listing, Array] = _NOTHING
 
     @classmethod
     def of(cls, found: Evaluation) -> Content:
@@ -68,17 +74,17 @@ class Content:
         front = [*list(cells)[: residuals.text_columns], "w", "v", tr("σ, v in"), "r"]
         residuals.columns = {**{key: cells[key] for key in front if key in cells}, **cells}
         residuals.columns.pop(tr("Line"), None)
-        good, text = verdict(result)
         points = result.index["points"][presentation.point_order(result)]
         return cls(
-            text,
-            good,
+            verdict(result),
+            result.summary["verdict"] or "good",
             found.warnings,
             summary_facts(result),
             (presentation.point_listing(result, _MOST_ROWS), points),
             (residuals, result.index["observations"][worst]),
             (presentation.unused_listing(result, _MOST_ROWS), result.index["unused"]),
-            (stored_listing(result, _MOST_ROWS), _stations_of(result)),
+            (stored_listing(result, _MOST_ROWS), _points_named(result, "stored", "station")),
+            (control_listing(result, _MOST_ROWS), _points_named(result, "control", "id")),
         )
 
     @classmethod
@@ -95,13 +101,14 @@ class Content:
             points = np.array([ids.index(name) for name in listing.columns[tr("Station")]])
             method = method_titles()[result.summary["method"]]
             text = tr("{method}. Open a star station for the details.", method=method)
-        return cls(text, not found.warnings, found.warnings, [], (listing, points))
+        grade = "doubtful" if found.warnings else "good"
+        return cls(text, grade, found.warnings, [], (listing, points))
 
 
-def _stations_of(result: Result) -> Array:
-    """For each set-up that is compared with the instrument; -1 if its station is renamed."""
+def _points_named(result: Result, table: str, column: str) -> Array:
+    """The point behind each row of a table; -1 for one that has been renamed."""
     index = {name: point for point, name in enumerate(result.network.points.ids)}
-    return np.array([index.get(name, -1) for name in result.tables["stored"].get("station", ())])
+    return np.array([index.get(name, -1) for name in result.tables[table].get(column, ())])
 
 
 class Dock(QgsDockWidget):
@@ -112,8 +119,10 @@ class Dock(QgsDockWidget):
         self.adjust = QPushButton(icon("adjust"), tr("Adjust"))
         self.progress, self.cancel = QProgressBar(), QPushButton(tr("Cancel"))
         self.verdict = plain_label()
+        self.causes = CausePanel(canvas)
         self.points, self.residuals, self.unused = ListingView(), ListingView(), ListingView()
-        self.set_ups = ListingView()
+        self.set_ups, self.control = ListingView(), ListingView()
+        self.control.setToolTip(tr("The free network minus the given coordinates"))
         self.set_ups.setToolTip(tr("Largest differences from the instrument's coordinates"))
         self.switch_off = QPushButton(tr("Switch off and adjust again"))
         self.switch_on = QPushButton(tr("Switch on and adjust again"))
@@ -127,6 +136,7 @@ class Dock(QgsDockWidget):
         self.tabs.addTab(_with_button(self.unused, self.switch_on), tr("Not used"))
         self.tabs.addTab(self.summary, tr("Summary"))
         self.tabs.addTab(self.set_ups, tr("Set-ups"))
+        self.tabs.addTab(self.control, tr("Control"))
         running = QHBoxLayout()
         for widget, stretch in ((self.adjust, 1), (self.progress, 3), (self.cancel, 0)):
             running.addWidget(widget, stretch)
@@ -138,6 +148,7 @@ class Dock(QgsDockWidget):
             layout.addWidget(bar)
         layout.addLayout(running)
         layout.addWidget(self.verdict)
+        layout.addWidget(self.causes)
         layout.addWidget(self.tabs, 1)
         layout.addWidget(self.scale)
         self.show_running(False)
@@ -148,10 +159,11 @@ class Dock(QgsDockWidget):
         self.adjust.setEnabled(bool(name))
         self.scale.setEnabled(False)
         self.summary.clear()
+        self.causes.display([])
         self.tabs.setTabText(3, tr("Summary"))
-        self.tabs.setTabVisible(4, False)
-        for view in (self.points, self.residuals, self.unused, self.set_ups):
+        for view in (self.points, self.residuals, self.unused):
             view.display(*_NOTHING)
+        self._show_optional(_NOTHING, _NOTHING)
         self._say(
             tr("Not adjusted yet.")
             if name
@@ -168,25 +180,33 @@ class Dock(QgsDockWidget):
         self.points.display(*content.points)
         self.residuals.display(*content.residuals)
         self.unused.display(*content.unused)
-        self.set_ups.display(*content.set_ups)
-        self.tabs.setTabVisible(4, bool(content.set_ups[0].columns))
+        self._show_optional(content.set_ups, content.control)
         facts = "\n".join(f"{label}: {value}" for label, value in content.facts)
         self.summary.setPlainText("\n\n".join([*content.warnings, facts]))
         count = len(content.warnings)
         self.tabs.setTabText(3, tr("Warnings ({count})", count=count) if count else tr("Summary"))
         self.scale.setEnabled(magnification is not None)
         self.scale.display(magnification or 1.0)
-        self._say(content.verdict, _GOOD if content.good else _BAD)
+        self._say(content.verdict, _STYLES[content.grade])
         if "suspect" in content.residuals[0].marks:
             self.tabs.setCurrentIndex(1)
 
+    def _show_optional(self, *tables: tuple[Listing, Array]) -> None:
+        for view, table in zip((self.set_ups, self.control), tables):
+            view.display(*table)
+            self.tabs.setTabVisible(self.tabs.indexOf(view), bool(table[0].columns))
+
     def show_stale(self) -> None:
+        self.causes.display([])
         self._say(
             tr("The network has changed, and these results are stale. Press Adjust."), _NEUTRAL
         )
 
     def show_failure(self, message: str, stale: bool) -> None:
-        self._say(f"{message}\n{tr('The tables below are stale.')}" if stale else message, _BAD)
+        self._say(
+            f"{message}\n{tr('The tables below are stale.')}" if stale else message,
+            _STYLES["failed"],
+        )
 
     def _say(self, text: str, style: str) -> None:
         self.verdict.setText(text)

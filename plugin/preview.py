@@ -1,4 +1,4 @@
-"""Draws a resection on the map while it is being typed."""
+"""Draws on the map what is in no layer: a resection being typed, or the cause of a misfit."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ _PENS = {
     "rays": (COLOURS["point"], 1, Qt.PenStyle.SolidLine),
     "ellipses": (COLOURS["ellipse"], 2, Qt.PenStyle.SolidLine),
     "stations": (COLOURS["new"], 2, Qt.PenStyle.SolidLine),
+    "blamed_sights": (COLOURS["rejected"], 3, Qt.PenStyle.SolidLine),
+    "blamed_points": (COLOURS["rejected"], 3, Qt.PenStyle.SolidLine),
     "candidates": (COLOURS["suspect"], 2, Qt.PenStyle.SolidLine),
 }
 
@@ -43,7 +45,7 @@ class Preview:
             band.setWidth(width)
             band.setLineStyle(pen)
             band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
-            band.setIconSize(10)
+            band.setIconSize(26 if name == "blamed_points" else 10)
 
     def clear(self) -> None:
         for band in self.bands.values():

@@ -30,6 +30,15 @@ class SettingsDialog(Form):
         self.widgets: dict[str, Any] = {}
         texts = blank.settings.as_text()
         for name in sorted(NAMES, key=lambda name: name not in FLAGS):
+            if name == "a_priori":
+                self.widgets[name] = box = choice_box(
+                    (tr("unless few residuals would shrink it"), ""),
+                    (tr("always"), "no"),
+                    (tr("never"), "yes"),
+                )
+                box.setCurrentIndex(box.findData(texts[name]))
+                self.fields.addRow(tr("Scale precision by the variance factor"), box)
+                continue
             if name in FLAGS:
                 self.widgets[name] = QCheckBox(titles()[name])
                 self.widgets[name].setChecked(getattr(blank.settings, name))
@@ -67,7 +76,9 @@ class SettingsDialog(Form):
 def _value(widget: QWidget) -> Any:
     if isinstance(widget, QCheckBox):
         return widget.isChecked()
-    return widget.currentData() if isinstance(widget, QComboBox) else widget.text().strip() or None
+    return (
+        widget.currentData() if isinstance(widget, QComboBox) else widget.text().strip()
+    ) or None
 
 
 def crs_advice() -> str:

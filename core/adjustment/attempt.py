@@ -65,6 +65,16 @@ class Attempt:
             self.breakdown = self._broken(error)
             return None
 
+    def plain_fit(self) -> Fit | None:
+        """With the stated weights and no tests. None if the iteration fails."""
+        try:
+            fit = self.fitter.fit(self.state, self.active.observations.sd)
+            return (
+                fit.again() if self.ground.refresh(self.fitter.model, fit.solution.state) else fit
+            )
+        except FAILURES:
+            return None
+
     def culprits(self) -> dict[int, str]:
         """After a breakdown, the points to leave out with their reasons. Empty if not local."""
         assert self.breakdown

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
-from ..kinds import BEARING, LENGTH
+from ..arrays import Array, pair_keys
+from ..kinds import BEARING, LENGTH, Kind
 from ..network import Network
 from ..resection.danger import NEAR
 from ..solver.statistics import ellipse
@@ -20,8 +20,18 @@ _COINCIDENT = (0.01, 0.05)  # metres, between new points and from a fixed one
 
 def weak_points(precision: Precision) -> Array:
     """Points whose uncertainty is a sizeable part of the sights that fix them."""
-    length = np.hypot(*precision.line.T)
-    shaky = ellipse(precision.relative)[0] > _WEAK * length
+    rows, count = precision.model.observations, len(precision.xyz)
+    rise = precision.xyz[precision.second, 2] - precision.xyz[precision.first, 2]
+    solved = precision.model.unknown[:, 2]
+    length = np.hypot(
+        np.hypot(*precision.line.T), rise * (solved[precision.first] | solved[precision.second])
+    )
+    # A vector is linear in the coordinates, however short it is.
+    curved = BEARING[rows.kind] | LENGTH[rows.kind] | (rows.kind == Kind.ZENITH)
+    shaky = np.isin(
+        precision.first * count + precision.second, pair_keys(*rows.lines(curved), count)
+    )
+    shaky &= ellipse(precision.relative)[0] > _WEAK * length
     longest, marked = np.zeros(len(precision.xyz)), np.zeros(len(precision.xyz), dtype=bool)
     for ends in (precision.first, precision.second):
         np.maximum.at(longest, ends, length)
@@ -61,7 +71,7 @@ def geometry_warnings(network: Network, precision: Precision, known: Array) -> l
     if len(weak):
         warnings.append(
             tr(
-                "The geometry barely fixes {points}: standard deviations reach {major:.1f} m, "
+                "The geometry barely fixes {points}: standard deviations reach {major:.3f} m, "
                 "and the true uncertainty may be larger still.",
                 points=listing(ids[weak]),
                 major=major[weak].max(),

@@ -1,65 +1,157 @@
-"""The steps of an adjustment, in order."""
+"""The steps of an adjustment, in order: solve, look for the cause of any misfit, and judge."""
 
 from __future__ import annotations
 
+import contextlib
+from dataclasses import replace
+
 import numpy as np
 
-from ..arrays import Array
+from ..columns import settings_record
 from ..errors import AdjustmentError, InputError
 from ..network import Network
 from ..progress import Progress, silent
-from ..result import Result
+from ..result import Result, cause_table, cause_texts, rows_of
+from ..solver.blunders import SystematicError
 from ..text import tr
-from .approximation import approximate
-from .coincidence import blind_error, blind_sights, switched_off
-from .ground import ground_of
-from .marks import Marks
+from . import findings
+from .causes.control import control_coordinates
+from .causes.search import Diagnosis, check_control, diagnose
+from .causes.trials import Fitted, trial
+from .geometry_checks import geometry_warnings
 from .outcome import build_result
-from .preparation import check_usable, simulated, with_datum
-from .salvage import CoincidenceError, Salvage
-
-
-def adjust_network(network: Network, progress: Progress = silent) -> Result:
-    network.check_measured()
-    return _run(network, progress, planned=False)
+from .preparation import check_usable, with_datum
+from .solving import Solution, solve_network
+from .stored import compare_stored
+from .verdict import doubts_about_rejections, other_doubts, set_aside, verdict
 
 
 def plan_network(network: Network, progress: Progress = silent) -> Result:
     """Precision and reliability from the geometry and the stated standard deviations alone."""
     if network.has_sky:
         raise InputError(tr("pointings to the sky are planned with 'trigpoint sky plan'"))
-    return _run(network, progress, planned=True)
-
-
-def _run(network: Network, progress: Progress, planned: bool) -> Result:
     network = with_datum(network)
     check_usable(network)
-    held = np.where(network.points.fixed, network.points.xyz, np.nan)
-    return _without(network, blind_sights(network.observations, held), progress, planned)
+    solution = solve_network(network, progress, planned=True)
+    result = build_result(solution.network, solution.selection, solution.outcome, planned=True)
+    result.tables.update(stored={}, causes={}, control={})
+    result.warnings = [*_about_geometry(solution, result), *solution.warnings]
+    return solution.marks.removed_from(result)
 
 
-def _without(network: Network, blind: Array, progress: Progress, planned: bool) -> Result:
-    """Solve without the sights between points that coincide; they are the cause if that fails."""
-    if (blind < 0).all():
-        return _solve(network, progress, planned)
-    rest = switched_off(network, blind)
-    if not rest.observations.enabled.any():
-        raise blind_error(network, blind)
+def adjust_network(network: Network, progress: Progress = silent) -> Result:
+    network.check_measured()
+    network = with_datum(network)
+    check_usable(network)
     try:
-        return _solve(rest, progress, planned)
+        solution = solve_network(network, progress)
+    except SystematicError:
+        return _without_rejecting(network, None, progress)
     except AdjustmentError as error:
-        raise blind_error(network, blind, error) from None
+        raise _explained(error, network, progress) from None
+    result = build_result(solution.network, solution.selection, solution.outcome, planned=False)
+    found = _diagnosis(network, solution, result, progress)
+    if found.beats_blunder and set_aside(solution.outcome).any():
+        with contextlib.suppress(AdjustmentError):
+            return _without_rejecting(network, found, progress)
+    return _judged(solution, result, found)
 
 
-def _solve(given: Network, progress: Progress, planned: bool) -> Result:
-    marks = Marks.of(simulated(ground_of(given, [])) if planned else given)
-    network = marks.placed()
-    warnings = list(network.warnings)
-    ground = ground_of(network, warnings)
-    flat = ground.flatten(network)
-    start = approximate(ground, flat, progress)
+def _without_rejecting(network: Network, found: Diagnosis | None, progress: Progress) -> Result:
+    """Snooping and robust weights are for isolated blunders, and would hide anything else."""
+    plain = replace(network, settings=replace(network.settings, snoop=False, robust=False))
+    stopped = tr("The misfit is systematic, so no observation is rejected or down-weighted.")
     try:
-        selection, outcome = Salvage(ground, flat, start, progress).solve()
-    except CoincidenceError as error:
-        return _without(given, error.blind[: len(given.observations)], progress, planned)
-    return marks.removed_from(build_result(network, start, selection, outcome, warnings, planned))
+        solution = solve_network(plain, progress)
+    except AdjustmentError as error:
+        if found:
+            raise
+        raise _explained(error, network, progress, stopped) from None
+    result = build_result(solution.network, solution.selection, solution.outcome, planned=False)
+    result = _judged(
+        solution, result, found or _diagnosis(plain, solution, result, progress), stopped
+    )
+    result.network = replace(result.network, settings=network.settings)
+    result.settings = settings_record(result.network)
+    return result
+
+
+def _explained(
+    error: AdjustmentError, network: Network, progress: Progress, stopped: str = ""
+) -> AdjustmentError:
+    """The error of a run with no result, told by its cause if there is one."""
+    causes = [] if error.solutions else diagnose(network, None, progress).causes
+    if causes:
+        failed = tr("The observations contradict each other or the control, and give no result.")
+        error = AdjustmentError(" ".join([failed, *cause_texts(causes)]))
+        error.causes, error.diagnosed = rows_of(cause_table(causes)), causes
+    elif stopped:
+        error = AdjustmentError(f"{stopped} {error}")
+    return error
+
+
+def _diagnosis(
+    network: Network, solution: Solution, result: Result, progress: Progress
+) -> Diagnosis:
+    """A run that fits pays nothing for it."""
+    outcome, summary = solution.outcome, result.summary
+    fit, rows, aside = outcome.fit, outcome.active.observations, set_aside(outcome)
+    fitted = Fitted(solution.network, np.flatnonzero(solution.selection.used), fit)
+    test, spoilt = summary["global_test"], solution.selection.contradictory
+    misfit = bool(test and summary["variance_factor"] > test["upper"])
+    misfit |= (result.tables["observations"]["suspect"] & ~aside).any() or bool(
+        other_doubts(result)
+    )
+    if aside.any():  # blunders that share no point and touch no control are just that
+        ends = np.concatenate([rows.station[aside], rows.target[aside]])
+        controlled = control_coordinates(outcome.active).any(axis=1)
+        misfit |= bool(np.bincount(ends).max() > 1 or controlled[ends].any())
+    if not (misfit or spoilt):
+        return check_control(fitted) if network.settings.check_control else Diagnosis()
+    if spoilt:
+        return diagnose(network, None, progress)
+    if (fit.share < 1).any() or (fit.sd != rows.sd).any():
+        start = fitted.in_plane(fitted.model.unknown | network.points.fixed)
+        return diagnose(network, trial(network, start, progress), progress)
+    return diagnose(network, fitted, progress)
+
+
+def _about_geometry(solution: Solution, result: Result) -> list[str]:
+    outcome, unknown = solution.outcome, solution.selection.found.unknown
+    known = np.where(unknown | solution.network.points.fixed, result.xyz, np.nan)
+    return [
+        *findings.about_points(solution.network, solution.start, solution.selection),
+        *geometry_warnings(outcome.active, outcome.precision, known),
+    ]
+
+
+def _judged(solution: Solution, result: Result, found: Diagnosis, stopped: str = "") -> Result:
+    """Add the verdict, and the warnings in the order of their weight."""
+    outcome, summary, tables = solution.outcome, result.summary, result.tables
+    result.causes = found.causes
+    tables.update(causes=cause_table(found.causes), control=found.control)
+    if found.free_fit and found.free_fit[1]:
+        summary["free_variance_factor"] = found.free_fit[0] / found.free_fit[1]
+    suspect = tables["observations"]["suspect"]
+    if found.beats_blunder:
+        left = np.abs(found.left[result.index["observations"]])
+        suspect &= left > summary["critical_value"]  # the others are not to blame
+    known = solution.selection.found.unknown | solution.network.points.fixed
+    tables["stored"], contradicted, shifted = compare_stored(
+        solution.network, np.where(known, result.xyz, np.nan)
+    )
+    doubts = [*filter(None, [stopped]), *doubts_about_rejections(outcome), *other_doubts(result)]
+    result.warnings = [
+        *cause_texts(found.causes),
+        *doubts,
+        *([] if found.causes else findings.about_misfit(outcome, summary, found.free_fit)),
+        *findings.about_suspects(outcome, summary, suspect),
+        *contradicted,
+        *findings.about_rejections(outcome),
+        *_about_geometry(solution, result),
+        *shifted,
+        *solution.warnings,
+        *findings.about_checks(outcome),
+    ]
+    summary["verdict"] = verdict(result, bool(doubts or contradicted or outcome.rivals))
+    return solution.marks.removed_from(result)

@@ -23,8 +23,11 @@ _DRIFT = 2e-4  # of the way from the nearest fixed point, along a traverse that 
 _ZERO = 0.0005  # a set-up that starts at this height was not meant to give true ones
 
 
-def compare_stored(network: Network, xyz: Array) -> tuple[Columns, list[str]]:
-    """The table `stored`, and warnings. `xyz` (n, 3) is NaN where there is no result."""
+def compare_stored(network: Network, xyz: Array) -> tuple[Columns, list[str], list[str]]:
+    """The table `stored`, and any warnings of changed shapes and of shifts.
+
+    `xyz` (n, 3) is NaN where there is no result.
+    """
     index = {name: point for point, name in enumerate(network.points.ids)} if network.stored else {}
     held = xyz[network.points.fixed[:, 0], :2]
     rows, moved, misshapen = [], [], []
@@ -55,11 +58,13 @@ def compare_stored(network: Network, xyz: Array) -> tuple[Columns, list[str]]:
             "{set_ups}. The shapes agree, so it had other coordinates or another orientation there."
         ),
     )
-    return columns_of(rows), [
-        template.format(size=max(found)[0], set_ups=listing((name for _, name in found), 5))
-        for template, found in zip(templates, (misshapen, moved))
+    contradicted, shifted = (
+        [template.format(size=max(found)[0], set_ups=listing((name for _, name in found), 5))]
         if found
-    ]
+        else []
+        for template, found in zip(templates, (misshapen, moved))
+    )
+    return columns_of(rows), contradicted, shifted
 
 
 def _agreement(stored: Array, ours: Array) -> tuple[dict[str, float], float]:

@@ -94,6 +94,7 @@ def observation_table(solved: Solved, suspect: Array, planned: bool) -> Columns:
         "residual": blank * fit.solution.residual / small,
         "redundancy": quality.redundancy,
         "normalised_residual": blank * fit.statistic,
+        "studentised_residual": blank * fit.statistic / (solved.scale or np.nan),
         "mdb": detectable / small,
         "mdb_shift": detectable * _largest_shift(solved),
         "mdb_factor": NONCENTRALITY * np.sqrt(absorbed),

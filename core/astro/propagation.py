@@ -39,7 +39,7 @@ def scatter(angles: Array | list[float], weights: Array | list[float] | None = N
     )
 
 
-def sd_of_mean(angles: Array | list[float], expected: float, a_priori: bool) -> float:
+def sd_of_mean(angles: Array | list[float], expected: float, a_priori: bool | None) -> float:
     """From the scatter if there are enough values, or if it is significantly above `expected`."""
     count = len(angles)
     if a_priori or count < 2:

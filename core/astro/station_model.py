@@ -13,7 +13,7 @@ from ..kinds import Kind
 from ..model.globe import by_turning
 from ..model.sky_equations import sky_readings
 from ..progress import silent
-from ..solver.blunders import snoop, subdue_gross
+from ..solver.blunders import SystematicError, snoop, subdue_gross
 from ..solver.cholesky import Pattern, SingularError
 from ..solver.fitting import Fit, Fitter
 from ..solver.iteration import NoConvergenceError
@@ -146,7 +146,7 @@ class StationModel:
                 self.used[opposite.argmax()],
                 tr("the direction is half a circle off; add the column face"),
             )
-        with contextlib.suppress(SingularError, NoConvergenceError):
+        with contextlib.suppress(SingularError, NoConvergenceError, SystematicError):
             if settings.snoop:
                 fit = snoop(fitter, state, self.rows.sd, settings.confidence).fit
             else:

@@ -59,6 +59,8 @@ _NOWHERE: tuple[frozenset[str], frozenset[str]] = (frozenset(), frozenset())
 def read_gama(text: str, file: str, builder: Builder) -> None:
     builder.begin(file)
     builder.declared_only.append(len(builder.files) - 1)
+    if builder.settings.a_priori is None:  # gama-local's default
+        builder.settings = builder.settings.changed(a_priori=False)
     _Reader(builder).parse(text)
 
 

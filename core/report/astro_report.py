@@ -20,7 +20,7 @@ from .wording import method_titles, setting_facts, verdict
 
 
 def notes(result: Result) -> list[str]:
-    said = [verdict(result)[1]] if result.summary["dof"] else []
+    said = [verdict(result)] if result.summary["dof"] else []
     if (
         result.summary["method"] != "lunar-longitude"
         and np.isfinite(result.tables["stations"]["longitude"]).any()

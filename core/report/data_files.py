@@ -12,6 +12,9 @@ from json.encoder import encode_basestring
 import numpy as np
 
 from ..arrays import Array
+from ..columns import settings_record
+from ..errors import AdjustmentError
+from ..network import Network
 from ..result import Columns, Result, columns_of, count_rows, flattened
 
 _CHUNK = 20_000
@@ -29,6 +32,18 @@ def json_pieces(result: Result) -> Iterator[str]:
             yield ("," if start else "") + ",".join([template % row for row in zip(*cells)])
         yield "\n ]"
     yield "\n}\n"
+
+
+def failure_pieces(network: Network, error: AdjustmentError) -> Iterator[str]:
+    """For a run that has found the cause of its failure: the verdict and causes, and no points."""
+    content = {
+        "summary": {"verdict": "failed"},
+        "settings": settings_record(network),
+        "warnings": [str(error), *network.warnings],
+        "causes": list(error.causes),
+        "points": [],
+    }
+    yield json.dumps(content, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def _row_template(table: Columns) -> str:
@@ -89,5 +104,7 @@ def _csv_values(column: Array) -> list:
         return np.where(column, "true", "false").tolist()
     if column.dtype != object:
         return [value if value - value == 0 else None for value in column.tolist()]
+    if isinstance(column[0], list):
+        column = np.array([" ".join(names) for names in column], dtype=object)
     # A spreadsheet would run text that looks like a formula.
     return [f"'{v}" if isinstance(v, str) and _FORMULA.match(v) else v for v in column.tolist()]

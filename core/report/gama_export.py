@@ -47,7 +47,7 @@ def gama_pieces(result: Result) -> Iterator[str]:
     if result.network.on_ellipsoid or result.solved is None or result.summary["planned"]:
         raise InputError(tr("only an adjustment in the plane can be exported for gama-local"))
     network = result.solved
-    scaling = "apriori" if network.settings.a_priori else "aposteriori"
+    scaling = result.summary["scaling"].replace("_", "")
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         '<gama-local xmlns="http://www.gnu.org/software/gama/gama-local">\n'

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ..result import Result, count_rows
 from ..text import listing, tr
 from . import page, presentation
+from .control_listing import control_listing
 from .field_listings import field_listings
 from .plot import network_plot
 from .wording import adjustment_title, ellipse_note, setting_facts, summary_facts, verdict
@@ -19,11 +20,11 @@ def report_pieces(result: Result) -> Iterator[str]:
 
 
 def _sections(result: Result) -> Iterator[str]:
-    good, text = verdict(result)
     yield page.paragraph(result.network.description, "description")
-    yield page.paragraph(text, "verdict good" if good else "verdict")
+    yield page.paragraph(verdict(result), f"verdict {result.summary['verdict'] or 'good'}")
     yield page.warnings(result.warnings)
     yield page.facts(tr("Summary"), summary_facts(result))
+    yield page.table(control_listing(result, MOST_ROWS))
     plot = network_plot(result)
     yield page.heading(tr("Network")) + plot if plot else ""
     yield page.table(presentation.point_listing(result, MOST_ROWS), ellipse_note(result))

@@ -21,6 +21,8 @@ thead th { border-bottom: 2px solid #1c2530; white-space: normal; vertical-align
 .wide { overflow-x: auto } .note { color: #56616d; font-size: 13px }
 .description { white-space: pre-wrap }
 .verdict { padding: .6em 1em; border-left: 5px solid #e67e00; background: #fff4e5 }
+.verdict.failed { border-color: #d01c1c; background: #fdeaea }
+.verdict.unchecked { border-color: #5b9bd5; background: #eaf2fa }
 .verdict.good { border-color: #0a7d4f; background: #e8f5ee }
 .suspect { background: #fff4e5 } .rejected { background: #fde7e7 }
 svg { width: 100%; height: auto; border: 1px solid #e2e6ea; font: 12px system-ui, sans-serif }

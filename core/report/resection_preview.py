@@ -31,7 +31,7 @@ def preview_text(result: Result) -> str:
                 )
             )
     return "\n".join(
-        [*lines, *([verdict(result)[1]] if result.summary["dof"] else []), *result.warnings]
+        [*lines, *([verdict(result)] if result.summary["dof"] else []), *result.warnings]
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..result import Result, count_rows
 from ..text import listing, printable, tr
 from . import presentation
+from .control_listing import control_listing
 from .field_listings import stored_listing
 from .listing import Listing
 from .wording import Facts, summary_facts, verdict
@@ -36,7 +37,7 @@ def listing_lines(table: Listing) -> list[str]:
 
 
 def summary_text(result: Result) -> str:
-    lines = [verdict(result)[1], "", *fact_lines(summary_facts(result))]
+    lines = [verdict(result), "", *fact_lines(summary_facts(result))]
     for figure in result.figures[:5]:
         names, known = listing(figure.stations), listing(figure.known)
         lines += [
@@ -49,6 +50,7 @@ def summary_text(result: Result) -> str:
             ),
         ]
     lines += listing_lines(presentation.point_listing(result, _MOST_POINTS))
+    lines += listing_lines(control_listing(result, _MOST_POINTS))
     if len(result.star_stations):
         lines += listing_lines(presentation.station_listing(result, _MOST_POINTS))
     observations = result.tables["observations"]

@@ -16,30 +16,40 @@ def adjustment_title(result: Result) -> str:
     return tr("Network plan") if result.summary["planned"] else tr("Network adjustment")
 
 
-def verdict(result: Result) -> tuple[bool, str]:
-    """Whether all is well, and one or two sentences that say so."""
+def verdict_titles() -> dict[str, str]:
+    return {
+        "good": tr("good"),
+        "unchecked": tr("unchecked"),
+        "doubtful": tr("doubtful"),
+        "failed": tr("failed"),
+    }
+
+
+def verdict(result: Result) -> str:
+    """A few sentences: the verdict, how the observations fit, and the likeliest cause."""
     summary = result.summary
-    test = summary.get("global_test")
-    suspects = int(result.tables["observations"]["suspect"].sum())
+    test, word = summary.get("global_test"), summary.get("verdict")
     if summary.get("planned"):
-        good = True
         text = tr("Planned network: precision follows from the stated standard deviations.")
     elif test is None:
-        good, text = False, tr("Solved, but unchecked: there is no redundancy.")
+        text = tr("Solved, but unchecked: there is no redundancy.")
     elif summary["variance_factor"] > test["upper"]:
-        good, text = False, tr("The observations fit worse than their standard deviations allow.")
+        text = tr("The observations fit worse than their standard deviations allow.")
+    elif word == "doubtful":
+        text = tr("The global test passes, but read the warnings before you use the result.")
     elif test["passed"]:
-        good, text = True, tr("The observations fit as well as their standard deviations promise.")
+        text = tr("The observations fit as well as their standard deviations promise.")
     else:
-        good, text = True, tr("The observations fit better than their standard deviations promise.")
-    left_out = count_rows(result.tables.get("left_out", {}))
+        text = tr("The observations fit better than their standard deviations promise.")
+    texts = [tr("Verdict: {verdict}.", verdict=verdict_titles()[word])] if word else []
+    texts += [text, *(cause.explanation for cause in result.causes[:1])]
     for count, template in (
-        (suspects, tr("Suspect observations: {count}.")),
+        (result.tables["observations"]["suspect"].sum(), tr("Suspect observations: {count}.")),
         (summary.get("rejected", 0), tr("Rejected observations: {count}.")),
-        (left_out, tr("Points left out: {count}.")),
+        (count_rows(result.tables.get("left_out", {})), tr("Points left out: {count}.")),
     ):
-        text += " " + template.format(count=count) if count else ""
-    return good and not (suspects or left_out), text
+        texts += [template.format(count=count)] if count else []
+    return " ".join(texts)
 
 
 def ellipse_note(result: Result) -> str:
@@ -82,6 +92,8 @@ def summary_facts(result: Result) -> Facts:
             ),
             (tr("Limit for |w|"), f"{summary['critical_value']:.2f}"),
         ]
+    if summary.get("free_variance_factor") is not None:
+        facts.append((tr("Variance factor, free"), f"{summary['free_variance_factor']:.4g}"))
     if summary.get("sd_refraction"):
         facts.append(
             (
@@ -90,6 +102,8 @@ def summary_facts(result: Result) -> Facts:
             )
         )
     scaling = tr("a posteriori") if summary["scaling"] == "a_posteriori" else tr("a priori")
+    if summary["scaling"] == "a_priori" and summary["dof"] and not settings["a_priori"]:
+        scaling = tr("a priori, as there is too little redundancy to make them smaller")
     return [*facts, (tr("Standard deviations"), scaling)]
 
 
@@ -112,6 +126,7 @@ def setting_facts(settings: Mapping[str, object]) -> Facts:
         "geoid_crs": tr("geoid_crs"), "deflections": tr("deflections"), "free": tr("free"),
         "datum_points": tr("datum_points"), "choose": tr("choose"), "snoop": tr("snoop"),
         "robust": tr("robust"), "variance_components": tr("variance_components"),
+        "check_control": tr("check_control"),
         "a_priori": tr("a_priori"), "confidence": tr("confidence"), "clock": tr("clock"),
         "dut1": tr("dut1"), "eop": tr("eop"), "ephemeris": tr("ephemeris"), "crater": tr("crater"),
         "sky_refraction": tr("sky_refraction"), "method": tr("method"), "profile": tr("profile"),

@@ -12,7 +12,11 @@ from ..text import tr
 from .cholesky import SingularError
 from .fitting import Fit, Fitter
 from .iteration import NoConvergenceError
-from .statistics import critical_value, tolerated_scale, variance_limits
+from .statistics import (
+    critical_value,
+    tolerated_scale,
+    variance_limits,
+)
 
 GROSS = 0.02  # a distortion beyond this is a mistake in booking, not an error of measurement
 
@@ -23,6 +27,7 @@ _INSEPARABLE = 0.99  # correlation between two normalised residuals
 _MOST_PER_ROUND = 60
 _MOST_UNCONFIRMED = 10
 _MOST_ROUNDS = 200
+_MOST_ASIDE = (8, 0.15)  # observations, or a share of all
 _LINEAR_RANGE = 300  # after so large a blunder, smaller ones wait for a new linearisation
 
 
@@ -30,6 +35,15 @@ _LINEAR_RANGE = 300  # after so large a blunder, smaller ones wait for a new lin
 class Snooped:
     fit: Fit
     rivals: dict[int, list[int]] = field(default_factory=dict)  # what could as well be to blame
+
+
+class SystematicError(Exception):
+    """So many observations would have to go that they are no isolated blunders."""
+
+
+def _check_isolated(aside: Array) -> None:
+    if aside.sum() > max(_MOST_ASIDE[0], _MOST_ASIDE[1] * len(aside)):
+        raise SystematicError
 
 
 def subdue_gross(fitter: Fitter, state: Array, sd: Array) -> Fit:
@@ -48,9 +62,11 @@ def subdue_gross(fitter: Fitter, state: Array, sd: Array) -> Fit:
 
 
 def snoop(fitter: Fitter, state: Array, sd: Array, confidence: float) -> Snooped:
+    """Rejects nothing that keeps its stated standard deviation. Raises SystematicError."""
     fit = subdue_gross(fitter, state, sd)
     needed = np.zeros(len(sd), dtype=bool)  # the network cannot be solved without these
     gross = fit.share < 1
+    _check_isolated(gross)
     if gross.any():
         try:
             fit = fit.again(share=np.where(gross, 0.0, 1.0))
@@ -60,6 +76,7 @@ def snoop(fitter: Fitter, state: Array, sd: Array, confidence: float) -> Snooped
     pardoned = np.zeros(len(sd), dtype=bool)
     for _ in range(_MOST_ROUNDS):
         fitter.progress(tr("Testing for blunders ({count} rejected)", count=fit.rejected.sum()))
+        _check_isolated(fit.rejected)
         found = _next_blunders(fit, confidence, needed)
         if found:
             rivals.update(found)
@@ -77,6 +94,16 @@ def snoop(fitter: Fitter, state: Array, sd: Array, confidence: float) -> Snooped
     return Snooped(
         fit, {row: others for row, others in rivals.items() if fit.rejected[row] and others}
     )
+
+
+def inseparable_from(fit: Fit, row: int) -> list[int]:
+    """The other observations whose normalised residuals rise and fall with this one's."""
+    solution, bias_weight = fit.solution, fit.reliability.bias_weight
+    weighted = solution.normals.weighted
+    response = weighted @ solution.normals.apply(weighted[row].toarray().ravel())
+    column = solution.weight[row].toarray().ravel() - response
+    alike = (bias_weight > 0) & (column**2 > _INSEPARABLE**2 * bias_weight * bias_weight[row])
+    return [other for other in np.flatnonzero(alike).tolist() if other != row]
 
 
 def _checked_only_by(fit: Fit, row: int) -> list[int]:
@@ -156,12 +183,14 @@ def _next_blunders(fit: Fit, confidence: float, needed: Array) -> dict[int, list
 def reweight(fitter: Fitter, state: Array, sd: Array) -> tuple[Fit, bool]:
     """Give each observation the share (3 / w)³ of its weight where w > 3. True if that settled."""
     fit = subdue_gross(fitter, state, sd)
+    _check_isolated(fit.share < 1)
     for _ in range(60):
         fitter.progress(tr("Reweighting ({count} lowered)", count=(fit.share < 1).sum()))
         size = np.abs(np.nan_to_num(fit.statistic)) / tolerated_scale(fit.statistic, fit.dof)
         wanted = np.maximum((ROBUST_LIMIT / np.maximum(size, ROBUST_LIMIT)) ** 3, 1e-14)
         wanted = np.where(np.isnan(fit.statistic), fit.share, wanted)
         if np.abs(np.log(wanted / fit.share)).max() < 0.05:
+            _check_isolated(wanted < 0.5)
             return fit.again(share=wanted), True
         # Half steps, because two observations that check only each other would take turns.
         fit = fit.again(share=np.sqrt(wanted * fit.share))

@@ -14,6 +14,8 @@ from ..arrays import Array
 # four times out of five by a test at 0.1 %.
 NONCENTRALITY = float(special.ndtri(1 - 0.001 / 2) + special.ndtri(0.8))
 _ENOUGH_FOR_A_MEDIAN = 30
+_ENOUGH_TO_SHRINK = 10  # degrees of freedom, which give the scale to ±22 %
+_ROUNDING = 0.1  # below this scale, residuals show how the values were rounded
 
 
 def variance_limits(dof: int, confidence: float) -> tuple[float, float]:
@@ -36,6 +38,27 @@ def critical_value(tests: int, confidence: float, dof: int | None = None) -> flo
     """
     tail = -math.expm1(math.log(confidence) / max(tests, 1)) / 2
     return -float(special.ndtri(tail) if dof is None else special.stdtrit(dof, tail))
+
+
+def is_scaled(squares: float, dof: int, a_priori: bool | None) -> bool:
+    """Whether precision is scaled by the variance factor.
+
+    Unless the user decides, it is, except that a factor from few residuals may not shrink it.
+    """
+    if a_priori is None:
+        return dof >= _ENOUGH_TO_SHRINK or squares > dof > 0
+    return dof > 0 and not a_priori
+
+
+def studentised_limit(tests: int, confidence: float, dof: int, scale: float) -> float:
+    """The limit for normalised residuals where `scale` shrinks the precision (Pope 1976).
+
+    Infinite where it does not: a scale that a blunder has inflated would hide that blunder.
+    """
+    if scale >= 1 or dof < 2:
+        return math.inf
+    student = critical_value(tests, confidence, dof - 1)
+    return max(scale, _ROUNDING) * student * math.sqrt(dof / (dof - 1 + student**2))
 
 
 def tolerated_scale(statistic: Array, dof: int) -> float:

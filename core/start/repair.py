@@ -14,6 +14,7 @@ from .construction import Construction
 
 _REPAIR_BUDGET = 150_000  # observations passed through the construction again
 _FEW_TRIALS = 40
+_WHOLESALE = (20, 0.1)  # clashes, or a share of all: one observation seldom makes more
 _SEARCHABLE = 60  # unknown coordinates, up to which random starts seldom miss the solution
 
 
@@ -41,6 +42,8 @@ def repaired(
     ends = np.concatenate([np.unique(own) for own in rows.ends[:, gross].T] or [gross])
     if len(ends) == len(set(ends.tolist())) and not _disputed(best):
         trials = min(trials, _FEW_TRIALS)  # clashes with no point in common look outvoted already
+    if len(gross) > max(_WHOLESALE[0], _WHOLESALE[1] * (len(rows) - unplaced)):
+        trials //= 20
     while trials > 0 and (
         len(gross) > (~kept).sum() + 1 or _disputed(best) or (len(gross) and unplaced)
     ):

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
 )
 
 from ...core.progress import Progress
@@ -46,6 +47,8 @@ class Adjust(Delivering):
             False,
         )
         self.add_reports()
+        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
+        self.addOutput(QgsProcessingOutputString("CAUSE", tr("Likeliest cause of a misfit")))
         self.addOutput(QgsProcessingOutputNumber("DOF", tr("Degrees of freedom")))
         self.addOutput(QgsProcessingOutputNumber("VARIANCE_FACTOR", tr("Variance factor")))
 
@@ -66,6 +69,8 @@ class Adjust(Delivering):
         result, outputs = self.deliver(work, values, context, feedback)
         return {
             **outputs,
+            "VERDICT": result.summary["verdict"] or "",
+            "CAUSE": result.causes[0].cause if result.causes else "",
             "DOF": result.summary["dof"],
             "VARIANCE_FACTOR": result.summary["variance_factor"],
         }

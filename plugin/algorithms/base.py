@@ -111,7 +111,8 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_settings(
             "plane", "snoop", "free",
             rare=(
-                "robust", "variance_components", "a_priori", "datum_points", "choose",
+                "robust", "variance_components", "a_priori", "check_control", "datum_points",
+                "choose",
                 "confidence", "refraction", "geoid", "geoid_crs", "deflections", *OF_THE_SKY,
             ),
         )  # fmt: skip

@@ -11,6 +11,7 @@ import numpy as np
 from ...core.evaluation import Evaluation
 from ...core.network import Network
 from ...core.report import astro_report, presentation
+from ...core.report.control_listing import control_listing
 from ...core.report.deflection_report import deflection_listings
 from ...core.report.field_listings import field_listings
 from ...core.report.listing import Listing, angles, fixed, words
@@ -31,7 +32,7 @@ _ALL = sys.maxsize
 
 def verdicts(found: Evaluation) -> list[str]:
     if found.adjusted:
-        return [verdict(found.adjusted)[1]]
+        return [verdict(found.adjusted)]
     return astro_report.notes(found.stars) if found.stars else []
 
 
@@ -100,6 +101,7 @@ def _ground_tables(adjusted: Result | None, deflected: DeflectionResult | None) 
         note = ellipse_note(adjusted)
         found.append(replace(presentation.point_listing(adjusted, _ALL), note=note))
         found.append(presentation.left_out_listing(adjusted, _ALL))
+        found.append(control_listing(adjusted, _ALL))
         note = tr(
             "Values are reduced to face 1. σ is the stated standard deviation, v the residual "
             "(adjusted minus observed), r the "

@@ -28,6 +28,7 @@ def check(shared, folder):
         ("combined", 1),
         ("moon", 1),
         ("ellipsoid", 2),
+        ("verdict", 4),
     ],
 )
 def test_cases(shared, folder, count):

@@ -84,7 +84,7 @@ def test_sights_to_undeclared_points_are_set_aside_with_a_warning(file):
         <height-differences><dh from="A" to="B" val="1" stdev="1"/><dh from="A" to="C" val="1" stdev="1"/></height-differences>"""
     result = trigpoint.adjust(trigpoint.read(file("n.gkf", xml(body))))
     assert result.undetermined == ["C"]
-    assert "declared neither fix nor adj" in result.warnings[0]
+    assert "declared neither fix nor adj" in " ".join(result.warnings)
 
 
 def test_a_declared_code_page(file):

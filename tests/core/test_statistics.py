@@ -66,7 +66,8 @@ def test_against_dense_formulas(correlated):
     result = trigpoint.adjust(
         trigpoint.read(
             *survey.tables(), table("c", columns, [dict(zip(columns, p)) for p in pairs])
-        )
+        ),
+        a_priori=False,
     )
     design, weight, cofactors = dense(survey, correlation)
     unit = np.array([ARCSEC if row["type"] == "angle" else 1 for row in survey.rows])
@@ -127,10 +128,16 @@ def test_reported_precision_and_global_test_match_the_real_scatter():
 
 
 def test_the_limits_are_the_quantiles():
-    summary = small().adjust(confidence=0.9).summary
+    summary = small().adjust(confidence=0.9, a_priori=False).summary
     dof, test = summary["dof"], summary["global_test"]
     assert [test["lower"], test["upper"]] == pytest.approx(stats.chi2.ppf([0.05, 0.95], dof) / dof)
     assert summary["ellipse_factor"] == pytest.approx(math.sqrt(2 * stats.f.ppf(0.9, 2, dof)))
+    # Pope's tau: its square over the redundancy has a beta distribution.
+    tau = summary["critical_value"] / summary["scale"]
+    assert stats.beta.cdf(tau**2 / dof, 0.5, (dof - 1) / 2) ** summary[
+        "observations"
+    ] == pytest.approx(0.9)
+    summary = small().adjust(confidence=0.9, a_priori=True).summary
     assert (1 - 2 * stats.norm.sf(summary["critical_value"])) ** summary[
         "observations"
     ] == pytest.approx(0.9)

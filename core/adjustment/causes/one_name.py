@@ -1,0 +1,73 @@
+"""Sorts the sights of one name between two places."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations, islice
+
+import numpy as np
+
+from ...arrays import Array
+from ...network import Observations
+from ...solver.blunders import GROSS
+from ...start.construction import Construction
+from .local import OneName
+from .trials import distortions
+
+_MOST_SEEDS = 40
+
+
+def second_place(rows: Observations, xyz: Array, point: int, rebuild: bool) -> Iterator[OneName]:
+    """`xyz` is a free network, which with `rebuild` is first made again without the point."""
+    own = rows.enabled & (rows.ends == point).any(axis=0)
+    nowhere, afloat = np.full_like(xyz, np.nan), np.ones(len(xyz), dtype=bool)
+    if rebuild:
+        xyz = Construction(
+            rows.take(np.flatnonzero(rows.enabled & ~own)), nowhere, nowhere, afloat
+        ).xyz
+    xyz = np.where(np.arange(len(xyz))[:, None] == point, np.nan, xyz)
+    # The other directions of its sets orient them.
+    index = np.flatnonzero(
+        own | (rows.enabled & np.isin(rows.set, rows.set[own & (rows.set >= 0)]))
+    )
+    near, own = rows.take(index), own[index]
+    booking = np.unique(near.file * 2**32 + near.line, return_inverse=True)[1]
+    places, fits = list[Array](), list[Array]()
+    for seed in islice(_seeds(near, own, booking, point), _MOST_SEEDS):
+        if any(fit[seed].all() for fit in fits):
+            continue
+        placed = Construction(near.take(np.flatnonzero(seed | ~own)), xyz, nowhere, ~afloat).xyz
+        if np.isfinite(placed[point, 0]):
+            places.append(placed)
+            fits.append(own & (distortions(near, placed)[0] < GROSS))
+    pairs = list(combinations(range(len(places)), 2))
+    if not pairs:
+        return
+    best = max(pairs, key=lambda pair: (fits[pair[0]] | fits[pair[1]]).sum())
+    second = _nearer_to_second(near, booking, point, *(places[number] for number in best))[own]
+    second ^= second[0]  # the name stays with the place that has it first
+    if min(len(np.unique(booking[own][side])) for side in (second, ~second)) > 1:
+        named = OneName(index[own][second], [point])
+        named.apart = float(np.hypot(*(places[best[0]] - places[best[1]])[point, :2]))
+        yield named
+
+
+def _seeds(near: Observations, own: Array, booking: Array, point: int) -> Iterator[Array]:
+    """Rows that might place the point: a sight to it, a set at it, or any two sights."""
+    sights = [own & (booking == one) for one in np.unique(booking[own])]
+    yield from (sight for sight in sights if (near.station[sight] != point).all())
+    for circle in np.unique(near.set[(near.station == point) & (near.set >= 0)]):
+        yield own & np.isin(booking, booking[near.set == circle])
+    order = np.random.default_rng(0).permutation(len(sights))[:12]
+    yield from (sights[first] | sights[second] for first, second in combinations(order, 2))
+
+
+def _nearer_to_second(
+    near: Observations, booking: Array, point: int, first: Array, second: Array
+) -> Array:
+    """By sight. A direction at the point says little by itself, so it may follow its set."""
+    off = [np.nan_to_num(distortions(near, xyz)[0]).clip(max=1.0) for xyz in (first, second)]
+    gain, outward = off[0] - off[1], (near.station == point) & (near.set >= 0)
+    by_sight = np.bincount(booking, gain * ~outward)[booking]
+    by_set = np.bincount(near.set + 1, gain * outward)[near.set + 1]
+    return np.where(by_sight != 0, by_sight, by_set) > 0

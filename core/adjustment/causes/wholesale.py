@@ -1,0 +1,267 @@
+"""Mistakes that concern every observation of a type: axes, units and corrections."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array, wrap
+from ...kinds import BEARING, LENGTH, LOCAL_POSITION, VERTICAL, Kind
+from ...network import Network
+from ...text import place, tr
+from ...units import DEGREE, GON, LENGTH_UNITS
+from .control import length_text
+from .hypothesis import Hypothesis, changed
+from .trials import Fitted
+
+_FOOT = LENGTH_UNITS["ft"]
+_MOST_FILES = 6
+
+
+def scopes(network: Network, chosen: Array) -> list[Array]:
+    """The chosen rows, and if they come from a few files, those of each file."""
+    rows = np.flatnonzero(chosen & network.observations.enabled)
+    file = network.observations.file[rows]
+    files = np.unique(file)
+    apart = [rows[file == one] for one in files] if 1 < len(files) <= _MOST_FILES else []
+    return [own for own in (rows, *apart) if len(own) > 1]
+
+
+def _within(network: Network, rows: Array, text: str) -> str:
+    """The text, with the file if the mistake concerns only one of several."""
+    everything = network.observations
+    files = np.unique(everything.file[rows])
+    alike = np.isin(everything.kind, everything.kind[rows]) & everything.enabled
+    if len(files) > 1 or len(np.unique(everything.file[alike])) == 1:
+        return text
+    return f"{place(network.files[files[0]])}: {text}"
+
+
+class SwappedAxes(Hypothesis):
+    cause = "mirrored"
+
+    def mended(self, network: Network) -> Network:
+        points, rows = network.points, network.observations
+        swapped = replace(points, xyz=points.xyz[:, [1, 0, 2]], fixed=points.fixed[:, [1, 0, 2]])
+        observed = np.flatnonzero(np.isin(rows.kind, LOCAL_POSITION[:2]))
+        other = np.where(rows.kind[observed] == Kind.EAST, Kind.NORTH, Kind.EAST)
+        return replace(changed(network, observed, kind=other), points=swapped)
+
+    def explanation(self, network: Network) -> str:
+        return tr("East and north of the given points are swapped.")
+
+    def remedy(self, network: Network) -> str:
+        return tr("Swap east and north")
+
+
+class CounterClockwise(Hypothesis):
+    cause = "mirrored"
+    handicap = 1.0
+
+    def mended(self, network: Network) -> Network:
+        return changed(network, self.rows, value=-network.observations.value[self.rows] % math.tau)
+
+    def explanation(self, network: Network) -> str:
+        return _within(network, self.rows, tr("The horizontal angles run counter-clockwise."))
+
+    def remedy(self, network: Network) -> str:
+        return tr("Reverse the horizontal angles")
+
+
+class DistanceScale(Hypothesis):
+    """`values` holds the measured over the true length."""
+
+    cause = "distance_scale"
+
+    def mended(self, network: Network) -> Network:
+        return changed(network, self.rows, value=network.observations.value[self.rows] / self.value)
+
+    def columns(self, at: Fitted) -> Array:
+        return (at.among(self.rows) * at.model.observations.value)[:, None]
+
+    def improve(self, change: Array) -> None:
+        self.values = self.values / (1 - change)
+
+    def _feet(self) -> float | None:
+        return next((f for f in (1 / _FOOT, _FOOT) if abs(self.value / f - 1) < 1e-3), None)
+
+    def remedied(self, network: Network) -> Network:
+        feet = self._feet()
+        exact = feet and abs(self.value / feet - 1) < 1e-5
+        return (
+            replace(self, values=np.array([feet])).mended(network)
+            if exact
+            else self.mended(network)
+        )
+
+    def explanation(self, network: Network) -> str:
+        ppm = 1e6 * (self.value - 1)
+        if self._feet() == 1 / _FOOT:
+            text = tr("The distances are in feet, but were read as metres.")
+        elif self._feet():
+            text = tr("The given points are in feet, or distances in metres were read as feet.")
+        elif abs(ppm) > 5000:
+            text = tr("The distances are {factor:.5g} times too long.", factor=self.value)
+        else:
+            template = (
+                tr("The distances are {ppm:.0f} ppm too long.")
+                if ppm > 0
+                else tr("The distances are {ppm:.0f} ppm too short.")
+            )
+            advice = (
+                tr("They may be reduced to the grid already; then use --plane.")
+                if network.on_ellipsoid
+                else tr("If the given points are on a map grid, give its --crs and no --plane.")
+            )
+            text = f"{template.format(ppm=abs(ppm))} {advice}"
+        return _within(network, self.rows, text)
+
+    def remedy(self, network: Network) -> str:
+        return tr("Multiply the distances by {factor:.6f}", factor=1 / self.value)
+
+
+class AllInFeet(DistanceScale):
+    """The heights of instruments and targets too."""
+
+    handicap = 1.0
+
+    def mended(self, network: Network) -> Network:
+        rows = network.observations
+        own = np.flatnonzero(np.isin(rows.file, rows.file[self.rows]))
+        lengths = LENGTH[rows.kind[own]] | (rows.kind[own] == Kind.HEIGHT_DIFFERENCE)
+        return changed(
+            network,
+            own,
+            value=rows.value[own] / np.where(lengths, self.value, 1.0),
+            instrument_height=rows.instrument_height[own] / self.value,
+            target_height=rows.target_height[own] / self.value,
+        )
+
+    def explanation(self, network: Network) -> str:
+        text = tr("The heights of instruments and targets are in the same unit.")
+        return f"{super().explanation(network)} {text}"
+
+    def remedy(self, network: Network) -> str:
+        return tr("Multiply all lengths by {factor:.6f}", factor=1 / self.value)
+
+
+class DistanceOffset(Hypothesis):
+    """`values` holds the measured minus the true length."""
+
+    cause = "distance_offset"
+
+    def mended(self, network: Network) -> Network:
+        return changed(network, self.rows, value=network.observations.value[self.rows] - self.value)
+
+    def columns(self, at: Fitted) -> Array:
+        return 1.0 * at.among(self.rows)[:, None]
+
+    def explanation(self, network: Network) -> str:
+        template = (
+            tr("Every distance is {size} too long, as with a wrong prism constant.")
+            if self.value > 0
+            else tr("Every distance is {size} too short, as with a wrong prism constant.")
+        )
+        return _within(network, self.rows, template.format(size=length_text(self.value)))
+
+    def remedy(self, network: Network) -> str:
+        return tr("Add {size:+.1f} mm to the distances", size=-1000 * self.value)
+
+
+class DistanceType(Hypothesis):
+    """The rows are all slope distances, or all horizontal ones."""
+
+    cause = "distance_type"
+
+    def _other(self, network: Network) -> Kind:
+        sloping = network.observations.kind[self.rows[0]] == Kind.SLOPE_DISTANCE
+        return Kind.DISTANCE if sloping else Kind.SLOPE_DISTANCE
+
+    def mended(self, network: Network) -> Network:
+        return changed(network, self.rows, kind=self._other(network))
+
+    def effect(self, at: Fitted) -> Array:
+        """(m, 1): what the mistake adds to each observation, where heights are known."""
+        own = np.flatnonzero(at.among(self.rows))
+        rows = at.model.observations.take(own)
+        other = replace(rows, kind=np.full(len(own), int(self._other(at.network))))
+        effect = np.zeros((len(at.used), 1))
+        if len(own):
+            misclosures = [at.model.linearise(at.state, one)[0] for one in (rows, other)]
+            effect[own, 0] = misclosures[0] - misclosures[1]
+        return effect
+
+    def explanation(self, network: Network) -> str:
+        text = (
+            tr("The distances that are booked as slope distances are horizontal.")
+            if self._other(network) == Kind.DISTANCE
+            else tr("The distances that are booked as horizontal are slope distances.")
+        )
+        return _within(network, self.rows, text)
+
+    def remedy(self, network: Network) -> str:
+        horizontal = self._other(network) == Kind.DISTANCE
+        return tr("Take them as horizontal") if horizontal else tr("Take them as slope distances")
+
+
+@dataclass(eq=False)
+class AngleUnit(Hypothesis):
+    read: str = "gon"  # "gon", "deg" or "zenith"
+    meant: str = "deg"  # "gon", "deg", "dms" or "elevation"
+    cause = "angle_unit"
+
+    def mended(self, network: Network) -> Network:
+        rows = network.observations.take(self.rows)
+        vertical, turned = VERTICAL[rows.kind], rows.face == 2
+        raw = np.where(vertical, math.tau - rows.value, (rows.value + math.pi) % math.tau)
+        raw = np.where(turned, raw, rows.value)
+        number = raw / (GON if self.read == "gon" else DEGREE)
+        if self.meant == "elevation":
+            true = (math.pi / 2 - wrap(raw)) % math.tau
+        elif self.meant == "dms":
+            minutes, seconds = np.divmod(np.round(number % 1 * 1e4, 6), 100)
+            true = (number // 1 + minutes / 60 + seconds / 3600) * DEGREE
+        else:
+            true = number * (GON if self.meant == "gon" else DEGREE)
+        turned = np.where(vertical, true > math.pi, turned)
+        value = np.where(turned, np.where(vertical, -true, true - math.pi), true) % math.tau
+        return changed(network, self.rows, value=value, face=np.where(turned, 2, 1))
+
+    def explanation(self, network: Network) -> str:
+        names = {"gon": tr("gon"), "deg": tr("degrees"), "dms": tr("DDD.MMSS")}
+        if self.meant == "elevation":
+            text = tr("The zenith angles count from the horizon.")
+        else:
+            text = tr(
+                "The angles are in {meant}, but were read as {read}.",
+                meant=names[self.meant],
+                read=names[self.read],
+            )
+        return _within(network, self.rows, text)
+
+    def remedy(self, network: Network) -> str:
+        return tr("Convert the angles")
+
+
+def angle_units(network: Network) -> list[Hypothesis]:
+    rows, found = network.observations, list[Hypothesis]()
+    others = ("deg", "dms") if network.angle_unit == "gon" else ("gon", "dms")
+    for own in scopes(network, BEARING[rows.kind] | (rows.kind == Kind.ZENITH)):
+        found += (AngleUnit(own, read=network.angle_unit, meant=meant) for meant in others)
+    for own in scopes(network, rows.kind == Kind.ZENITH):
+        found.append(AngleUnit(own, read="zenith", meant="elevation"))
+    return found
+
+
+def distance_types(network: Network) -> list[DistanceType]:
+    kind = network.observations.kind
+    chosen = (kind == Kind.SLOPE_DISTANCE, kind == Kind.DISTANCE)
+    return [DistanceType(own) for one in chosen for own in scopes(network, one)]
+
+
+def mirror_images(network: Network) -> list[Hypothesis]:
+    turned = scopes(network, BEARING[network.observations.kind])
+    everything = np.arange(len(network.observations))
+    return [SwappedAxes(everything), *map(CounterClockwise, turned)] if turned else []

@@ -1,0 +1,81 @@
+"""One word on whether a result can be trusted, and what speaks against it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, pair_keys
+from ..kinds import AT_ONE_POINT, Kind, type_name
+from ..result import Result, count_rows
+from ..solver.statistics import variance_limits
+from ..text import listing, tr
+from .causes.control import control_coordinates
+from .outcome import Outcome
+
+GOOD, UNCHECKED, DOUBTFUL, FAILED = "good", "unchecked", "doubtful", "failed"
+_CONTRADICTED = 0.999  # the confidence of a global test whose failure is no bad luck
+_FEW = (3, 0.05)  # rejections, or a share of the observations
+_RESCALED = 3.0  # beyond this factor, variance components hide a misfit
+
+
+def set_aside(outcome: Outcome) -> Array:
+    """The rows that were rejected, or that have lost most of their weight."""
+    return outcome.fit.share < 0.5
+
+
+def doubts_about_rejections(outcome: Outcome) -> list[str]:
+    """Rejection is for isolated blunders. Any pattern in it shows a fault of another kind."""
+    network, aside = outcome.active, set_aside(outcome)
+    rows, ids, doubts = network.observations, network.points.ids, []
+    if not aside.any():
+        return []
+    checked = aside | (outcome.fit.reliability.redundancy > 0.01)
+    if aside.sum() > max(_FEW[0], _FEW[1] * len(rows)):
+        template = tr("{count} of {total} observations are set aside, too many for blunders.")
+        doubts.append(template.format(count=aside.sum(), total=len(rows)))
+    between = ~AT_ONE_POINT[rows.kind]
+    keys = pair_keys(rows.station, rows.target, len(ids))
+
+    def lines_at(chosen: Array) -> Array:
+        ends = np.divmod(np.unique(keys[chosen & between]), len(ids))
+        return np.bincount(np.concatenate(ends), minlength=len(ids))
+
+    lost, all_lines = lines_at(aside), lines_at(checked)
+    gathered = ((lost >= 3) & (3 * lost >= all_lines)) | ((lost == 2) & (all_lines <= 3))
+    in_set = np.bincount(rows.set + 1, aside)[1:], np.bincount(rows.set + 1, checked)[1:]
+    torn = np.flatnonzero((in_set[0] >= 2) & (2 * in_set[0] >= in_set[1]))
+    gathered[rows.station[np.isin(rows.set, torn)]] = True
+    if gathered.any():
+        doubts.append(tr("What is set aside gathers at {ids}.", ids=listing(ids[gathered])))
+    of_kind = (np.bincount(rows.kind, one, len(Kind)) for one in (aside, checked))
+    for kind, (count, total) in enumerate(zip(*of_kind)):
+        if count >= 3 and 4 * count >= total:
+            name = type_name(Kind(kind).label)
+            doubts.append(tr("What is set aside gathers in the type {type}.", type=name))
+    kept = network.keep(np.flatnonzero(~aside))
+    untied = (control_coordinates(network) & ~control_coordinates(kept)).any(axis=1)
+    untied |= network.points.fixed.any(axis=1) & (lost > 0) & (lines_at(~aside) == 0)
+    if untied.any():
+        doubts.append(tr("The control point {ids} has lost its ties.", ids=listing(ids[untied])))
+    return doubts
+
+
+def other_doubts(result: Result) -> list[str]:
+    groups = result.tables["groups"]
+    rescaled = groups["group"][groups["applied_scale"] > _RESCALED]
+    template = tr(
+        "The standard deviations of {groups} had to be made more than three times as large."
+    )
+    return [template.format(groups=listing(map(type_name, rescaled)))] if len(rescaled) else []
+
+
+def verdict(result: Result, doubted: bool) -> str:
+    """`doubted` says whether anything speaks against it that its tables do not show."""
+    summary, tables = result.summary, result.tables
+    factor, test = summary["variance_factor"], summary["global_test"]
+    if test and factor > max(test["upper"], variance_limits(summary["dof"], _CONTRADICTED)[1]):
+        return FAILED
+    doubted |= bool(test and factor > test["upper"]) or tables["observations"]["suspect"].any()
+    if doubted or result.causes or count_rows(tables["left_out"]):
+        return DOUBTFUL
+    return GOOD if test else UNCHECKED
