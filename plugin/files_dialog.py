@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Callable
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtGui import QFontDatabase
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
@@ -74,6 +75,7 @@ class FilesForm(Form):
         ):
             signal.connect(self.show_preview)
         self.setMinimumWidth(620)
+        QTimer.singleShot(0, self.adjustSize)  # the group collapses only once it is shown
 
     def chosen_files(self) -> list[str]:
         if not self.files.filePath():

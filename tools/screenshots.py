@@ -22,6 +22,7 @@ sys.path.append(str(ROOT / "tests"))
 
 import collector  # noqa: E402
 import driver  # noqa: E402
+import mistakes  # noqa: E402
 import survey  # noqa: E402
 
 FOLDER = Path(tempfile.mkdtemp())
@@ -124,6 +125,14 @@ def editing(user: Any) -> None:
     driver.with_dialog(lambda: user.click(user.at("2/1")), save_and_close("observation"))
 
 
+def mending(user: Any) -> None:
+    network = mistakes.spatial()
+    mistakes.move(network, "K1", 0.042, -0.024, 0)
+    open_project(user, "simulated-mistake", *network.tables())
+    user.dock.tabs.setCurrentWidget(user.dock.control)
+    save("cause")
+
+
 def deflections(user: Any) -> None:
     driver.clear_everything()
     user.dock.hide()
@@ -163,5 +172,5 @@ for bar in window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectCh
 window.resize(1400, 820)
 QApplication.processEvents()
 surveyor = driver.Surveyor()
-for flow in (importing, starting, resecting, editing, stars, deflections):
+for flow in (importing, starting, resecting, editing, mending, stars, deflections):
     flow(surveyor)

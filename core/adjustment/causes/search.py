@@ -161,9 +161,8 @@ class _Search:
                 break
             hypothesis.improve(solved.values)
             start = fitted.in_plane(fitted.model.unknown | fitted.network.points.fixed)
-        if solved and not isinstance(
-            hypothesis, ControlPoints
-        ):  # its table needs `fitted`'s values
+        # The table of the control needs the values that `fitted` was made with.
+        if solved and not isinstance(hypothesis, ControlPoints):
             hypothesis.improve(solved.values)
         self.tried.append(_Tried(hypothesis, squares, dof, fitted))
 
@@ -232,6 +231,8 @@ def _cause(network: Network, tried: _Tried, rival: _Tried | None) -> Cause:
         model, count = tried.fitted.model, len(positions)
         solved = model.layout.xyz(tried.fitted.state)[:count, :2]
         positions = np.where(model.unknown[:count, :2], solved, positions)
+    local = hypothesis.points and not isinstance(hypothesis, ControlPoints)
+    blamed = hypothesis.rows if local else hypothesis.rows[:0]
     return Cause(
         hypothesis.cause,
         sorted(network.points.ids[hypothesis.points]),
@@ -242,7 +243,5 @@ def _cause(network: Network, tried: _Tried, rival: _Tried | None) -> Cause:
         network,
         hypothesis.remedied(network),
         positions[hypothesis.points],
-        network.observations.take(
-            hypothesis.rows if hypothesis.points else hypothesis.rows[:0]
-        ).sight_lines(positions),
+        network.observations.take(blamed).sight_lines(positions),
     )
