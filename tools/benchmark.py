@@ -6,7 +6,9 @@ Name rows to run only those, as in: benchmark.py 2500 railway
 
 from __future__ import annotations
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -34,17 +36,25 @@ SIMULATED: dict[str, tuple[list[str], list[str]]] = {
         for size in SIZES[:3:2]
     },
 }
+# Mistakes in the network of 2,500 points: a pattern, what takes its place, and how often.
+MISTAKES = {
+    "2500 control off": (r'(x="[-.\d]+") y="([-\d]+)[.\d]+(" fix)', r'\1 y="\2\3', 1),
+    "2500 mirrored": (r'x=("[^"]+") y=("[^"]+")', r"x=\2 y=\1", 0),
+}
+for mistake in list(MISTAKES):
+    MISTAKES[f"{mistake} snoop"] = MISTAKES[mistake]
+SIMULATED.update({name: (["2500"], ["--snoop"] * name.endswith("snoop")) for name in MISTAKES})
 WITH_GAMA = ("2500", *RAILWAY)
 
 
-def measure(command: list[str]) -> tuple[float, float]:
+def measure(command: list[str], may_fail: bool = False) -> tuple[float, float]:
     """Seconds and peak megabytes: the best of three runs, or of one if it is long."""
     runs: list[tuple[float, float]] = []
     while len(runs) < 3 and sum(seconds for seconds, _ in runs) < 30:
         start = time.perf_counter()
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
-        if status:
+        if status and not may_fail:
             sys.exit(f"failed: {' '.join(command)}")
         runs.append((time.perf_counter() - start, usage.ru_maxrss / 1024))
     return min(runs)
@@ -59,9 +69,15 @@ def row(name: str, folder: Path) -> str:
         subprocess.run(
             [sys.executable, SHARED / "tools/make-network", size, path, *making], check=True
         )
-    seconds, megabytes = measure(
-        [*TRIGPOINT, str(path), *options, "--json", str(folder / "out.json")]
-    )
+    if name in MISTAKES:
+        pattern, replacement, count = MISTAKES[name]
+        path.write_text(re.sub(pattern, replacement, path.read_text(), count=count))
+    out = folder / "out.json"
+    out.unlink(missing_ok=True)
+    command = [*TRIGPOINT, str(path), *options, "--json", str(out)]
+    seconds, megabytes = measure(command, may_fail=name in MISTAKES)
+    if name in MISTAKES and not (out.exists() and json.loads(out.read_text())["causes"]):
+        sys.exit(f"no cause is named: {name}")
     cells = [name, f"{seconds:.2f}", f"{megabytes:.0f}", "", "", ""]
     if name in WITH_GAMA and shutil.which(GAMA[0]):
         theirs = measure([*GAMA, str(folder / "out.xml"), str(path)])

@@ -59,7 +59,8 @@ def test_in_a_set_of_two_directions_both_are_named(wrong):
     survey.directions("0/0", ["2/0", "1/1"])
     index = len(survey.rows) - 2 + wrong
     text = said(spoilt(survey, {index: 0.2}))
-    assert f"line {index + 2})" in text.split("Grossly off")[1].split("Correct this")[0]
+    named = text.split("cannot show in which of 2 observations")[1]
+    assert all(f"line {len(survey.rows) + line})" in named for line in (0, 1))
 
 
 def with_point(east=520, north=-300):

@@ -8,23 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations, islice
+from itertools import combinations
 
 import numpy as np
 
-from ...arrays import Array, wrap
+from ...arrays import Array
 from ...errors import TrigpointError
-from ...kinds import LENGTH, LOCAL_POSITION, USES_HEIGHT, Kind
-from ...network import Network, Observations
+from ...kinds import LENGTH, LOCAL_POSITION
+from ...network import Network
 from ...solver.blunders import GROSS
 from ...units import LENGTH_UNITS
 from ..ground import ground_of
 from .control import ControlPoints, control_coordinates
-from .hypothesis import Blunder, Hypothesis
-from .local import InstrumentHeight, SwappedTargets, TargetHeight
-from .one_name import second_place
-from .screening import splits, swaps
-from .trials import constructed, distortions, flattened
+from .gross_local import local_hypotheses
+from .hypothesis import Hypothesis
+from .trials import OFF, SMALL, constructed, distortions, flattened
 from .wholesale import (
     AllInFeet,
     DistanceScale,
@@ -34,10 +32,7 @@ from .wholesale import (
     scopes,
 )
 
-SMALL = 1500  # observations, up to which a trial costs next to nothing
-_OFF = 0.004  # a distortion that no sound construction has
 _WIDESPREAD = 0.15  # of the observations
-_MOST_SEEDS = 24
 _FEET = 1 / LENGTH_UNITS["ft"]
 
 
@@ -47,7 +42,7 @@ def gross_hypotheses(network: Network) -> Iterator[Hypothesis]:
     rows, xyz = flat.observations, constructed(flat, free=True)
     between = replace(rows, enabled=rows.enabled & (rows.station != rows.target))
     distortion, misclosure = distortions(between, xyz)
-    off, unplaced = distortion > _OFF, np.isnan(distortion[between.enabled]).mean()
+    off, unplaced = distortion > OFF, np.isnan(distortion[between.enabled]).mean()
     widespread = (distortion > GROSS).mean() > _WIDESPREAD or unplaced > 0.5
     if (distortion > GROSS).mean() < _WIDESPREAD:
         yield from _against_control(network, flat, xyz)
@@ -57,7 +52,7 @@ def gross_hypotheses(network: Network) -> Iterator[Hypothesis]:
             relabellings = [one for one in relabellings if _helps(one, network, off)]
         yield from relabellings
     if off.any():
-        yield from _local(network, between, xyz, np.where(off, distortion, 0.0), misclosure)
+        yield from local_hypotheses(network, between, xyz, off, misclosure)
     if len(rows) <= SMALL:  # also for a figure that cannot be built without its control
         yield from mirror_images(network)
         for factor in (_FEET, 1 / _FEET):
@@ -88,7 +83,7 @@ def _helps(hypothesis: Hypothesis, network: Network, off: Array) -> bool:
     except TrigpointError:
         return False
     return bool(
-        (distortions(flat.observations, constructed(flat, free=True))[0] <= _OFF).mean() > 0.9
+        (distortions(flat.observations, constructed(flat, free=True))[0] <= OFF).mean() > 0.9
     )
 
 
@@ -104,11 +99,11 @@ def _against_control(network: Network, flat: Network, xyz: Array) -> Iterator[Hy
     if direct is None or flipped is None:
         return
     (factor, misses), (_, mirrored) = direct, flipped
-    slack = _OFF * np.abs(theirs - theirs.mean()).max()
+    slack = OFF * np.abs(theirs - theirs.mean()).max()
     if (np.abs(mirrored) < slack).sum() > (np.abs(misses) < slack).sum():
         yield from mirror_images(network)
         return
-    if abs(abs(factor) - 1) > _OFF and LENGTH[rows.kind].any():
+    if abs(abs(factor) - 1) > OFF and LENGTH[rows.kind].any():
         yield from _scales(network, 1 / abs(factor))
     wrong = np.abs(misses) > slack / 4
     if len(points) == 2:  # either may be off along their line
@@ -142,54 +137,3 @@ def _similarity(ours: Array, theirs: Array) -> tuple[complex, Array] | None:
             sizes = np.append(np.abs(misses), abs(abs(given) - abs(base)) * (len(ours) == 3))
             fits.append((np.log1p(sizes).sum(), given / base, misses))
     return min(fits, key=lambda fit: fit[0])[1:] if fits else None
-
-
-def _local(
-    network: Network, rows: Observations, xyz: Array, strain: Array, misclosure: Array
-) -> Iterator[Hypothesis]:
-    off = strain > 0
-    if off.sum() <= 3:
-        yield from (Blunder(np.array([row])) for row in np.flatnonzero(off))
-    for circle in _most(rows.set[off & (rows.set >= 0)], 2):
-        own = np.flatnonzero(rows.enabled & (rows.set == circle))
-        ties = own[np.isfinite(misclosure[own])]
-        jumps = wrap(misclosure[ties] - misclosure[ties[0]])
-        for split in islice(splits(network, own, ties, np.abs(jumps)), 1):
-            later = np.isin(ties, split.rows)
-            split.improve(np.array([np.angle(np.exp(1j * jumps[later]).sum())]))
-            yield split
-    exchanged = [(_left(swap, rows, xyz), swap) for swap in swaps(network, 1.0 * off)]
-    yield from (swap for left, swap in sorted(exchanged, key=lambda one: one[0])[:2] if left < 0.5)
-    for point in _most(rows.ends[:2, off].ravel(), 3):
-        yield from _heights(rows, xyz, off, misclosure, point)
-        yield from second_place(rows, xyz, point, rebuild=len(rows) <= SMALL)
-
-
-def _most(owners: Array, count: int) -> list[int]:
-    """Those that occur most often, and at least twice."""
-    times = np.bincount(owners, minlength=1)
-    return [one for one in np.argsort(-times, kind="stable")[:count].tolist() if times[one] > 1]
-
-
-def _left(swap: SwappedTargets, rows: Observations, xyz: Array) -> float:
-    """The share of a station's gross errors that remain after the exchange."""
-    own = np.flatnonzero(rows.station == rows.station[swap.rows[0]])
-    after = rows.take(np.setdiff1d(own, swap.rows)).joined(swap.exchanged(rows.take(swap.rows)))
-    counts = [(distortions(one, xyz)[0] > _OFF).sum() for one in (after, rows.take(own))]
-    return counts[0] / max(counts[1], 1)
-
-
-def _heights(
-    rows: Observations, xyz: Array, off: Array, misclosure: Array, point: int
-) -> Iterator[Hypothesis]:
-    """Each zenith angle that is off tells by how much a height would be."""
-    zenith = off & (rows.kind == Kind.ZENITH) & ((rows.station == point) | (rows.target == point))
-    if zenith.sum() < 2 or 2 * zenith.sum() < (off & (rows.ends == point).any(axis=0)).sum():
-        return
-    length = np.linalg.norm(xyz[rows.target] - xyz[rows.station], axis=1)[zenith]
-    error = np.median(np.where(rows.station[zenith] == point, -1, 1) * misclosure[zenith] * length)
-    raised = rows.enabled & USES_HEIGHT[rows.kind] & (rows.kind != Kind.HEIGHT_DIFFERENCE)
-    for kind, end in ((InstrumentHeight, rows.station), (TargetHeight, rows.target)):
-        own = np.flatnonzero(raised & (end == point))
-        if len(own) > 1:
-            yield kind(own, [point], np.array([error]))

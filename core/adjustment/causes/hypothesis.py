@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
-from ...network import Network
+from ...network import Network, Observations
 from .trials import Fitted
 
 
@@ -57,6 +58,18 @@ def changed(network: Network, rows: Array, **columns: Any) -> Network:
     for name, values in columns.items():
         copies[name][rows] = values
     return replace(network, observations=replace(network.observations, **copies))
+
+
+def bookings(rows: Observations) -> Array:
+    """A number for each sight: the rows of one line, or else a pair's n-th row of each type."""
+    lines = Counter(zip(rows.file.tolist(), rows.line.tolist()))
+    seen, numbers = Counter[tuple[int, ...]](), dict[tuple[int, ...], int]()
+    found = []
+    for file, line, kind, *ends in zip(rows.file, rows.line, rows.kind, *rows.ends):
+        seen[(kind, *ends)] += 1
+        which = (0, file, line) if line and lines[file, line] > 1 else (1, seen[(kind, *ends)])
+        found.append(numbers.setdefault((*which, *ends), len(numbers)))
+    return np.array(found, dtype=int)
 
 
 class Blunder(Hypothesis):

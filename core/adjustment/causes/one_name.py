@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations, islice
 
@@ -12,6 +11,7 @@ from ...arrays import Array
 from ...network import Observations
 from ...solver.blunders import GROSS
 from ...start.construction import Construction
+from .hypothesis import bookings
 from .local import OneName
 from .trials import distortions
 
@@ -32,7 +32,7 @@ def second_place(rows: Observations, xyz: Array, point: int, rebuild: bool) -> I
         own | (rows.enabled & np.isin(rows.set, rows.set[own & (rows.set >= 0)]))
     )
     near, own = rows.take(index), own[index]
-    booking = _bookings(near)
+    booking = bookings(near)
     places, fits = list[Array](), list[Array]()
     for seed in islice(_seeds(near, own, booking, point), _MOST_SEEDS):
         if any(fit[seed].all() for fit in fits):
@@ -51,18 +51,6 @@ def second_place(rows: Observations, xyz: Array, point: int, rebuild: bool) -> I
         named = OneName(index[own][second], [point])
         named.apart = float(np.hypot(*(places[best[0]] - places[best[1]])[point, :2]))
         yield named
-
-
-def _bookings(rows: Observations) -> Array:
-    """A number for each sight: the rows of one line, or else a pair's n-th row of each type."""
-    lines = Counter(zip(rows.file.tolist(), rows.line.tolist()))
-    seen, numbers = Counter[tuple[int, ...]](), dict[tuple[int, ...], int]()
-    found = []
-    for file, line, kind, *ends in zip(rows.file, rows.line, rows.kind, *rows.ends):
-        seen[(kind, *ends)] += 1
-        which = (0, file, line) if line and lines[file, line] > 1 else (1, seen[(kind, *ends)])
-        found.append(numbers.setdefault((*which, *ends), len(numbers)))
-    return np.array(found, dtype=int)
 
 
 def _seeds(near: Observations, own: Array, booking: Array, point: int) -> Iterator[Array]:

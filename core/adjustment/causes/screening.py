@@ -9,9 +9,9 @@ import numpy as np
 
 from ...arrays import Array
 from ...kinds import LENGTH, USES_HEIGHT, Kind
-from ...network import Network
+from ...network import Network, Observations
 from .control import ControlCheck
-from .hypothesis import Hypothesis
+from .hypothesis import Hypothesis, bookings
 from .local import InstrumentHeight, SecondSetUp, SwappedTargets, TargetHeight
 from .trials import Estimate, Fitted, estimate
 from .wholesale import DistanceOffset, DistanceScale, distance_types, scopes
@@ -81,10 +81,10 @@ def _second_set_ups(network: Network, at: Fitted, strain: Array) -> Iterator[Hyp
     for circle in _worst(np.where(rows.enabled, rows.set, -1), strain):
         own = np.flatnonzero(rows.enabled & (rows.set == circle))
         ties = own[checked[own] > 0.01]
-        yield from splits(network, own, ties, residual[ties])
+        yield from _splits(network, own, ties, residual[ties])
 
 
-def splits(network: Network, own: Array, ties: Array, misfit: Array) -> Iterator[SecondSetUp]:
+def _splits(network: Network, own: Array, ties: Array, misfit: Array) -> Iterator[SecondSetUp]:
     """Where the misfits of a set's checked directions jump most, with two on either side."""
     count = np.arange(2, len(ties) - 1)
     sums = np.cumsum(misfit - misfit.mean())[count - 1] if len(count) else np.zeros(0)
@@ -94,20 +94,26 @@ def splits(network: Network, own: Array, ties: Array, misfit: Array) -> Iterator
 
 
 def swaps(network: Network, strain: Array) -> Iterator[SwappedTargets]:
-    """Pairs of the worst targets at the worst stations, in each set that has both."""
+    """Pairs of the worst targets at the worst stations."""
     rows = network.observations
     sighted = rows.enabled & (rows.station != rows.target)
     for station in _worst(np.where(sighted, rows.station, -1), strain)[:3]:
         own = np.flatnonzero(sighted & (rows.station == station))
-        booking = rows.file[own] * 2**32 + rows.line[own]
         for pair in combinations(_worst(rows.target[own], strain[own])[:4], 2):
-            to_pair = np.isin(rows.ends[1:, own], pair).any(axis=0)
-            circles = np.unique(rows.set[own][to_pair & (rows.set[own] >= 0)])
-            parts = [np.isin(booking, booking[rows.set[own] == one]) for one in circles]
-            for part in [to_pair, *(parts if len(parts) > 1 else ())]:
-                chosen = own[to_pair & part]
-                if set(pair) <= set(rows.ends[1:, chosen].ravel().tolist()):
-                    yield SwappedTargets(chosen, sorted(pair))
+            yield from swaps_of(rows, station, pair)
+
+
+def swaps_of(rows: Observations, station: int, pair: tuple[int, int]) -> Iterator[SwappedTargets]:
+    """In all of the station's sights, and in each set that has both."""
+    own = np.flatnonzero(rows.enabled & (rows.station == station) & (rows.target != station))
+    booking = bookings(rows.take(own))
+    to_pair = np.isin(rows.ends[1:, own], pair).any(axis=0)
+    circles = np.unique(rows.set[own][to_pair & (rows.set[own] >= 0)])
+    parts = [np.isin(booking, booking[rows.set[own] == one]) for one in circles]
+    for part in [to_pair, *(parts if len(parts) > 1 else ())]:
+        chosen = own[to_pair & part]
+        if set(pair) <= set(rows.ends[1:, chosen].ravel().tolist()):
+            yield SwappedTargets(chosen, sorted(pair))
 
 
 def _swap_effect(swap: SwappedTargets, at: Fitted) -> Array:

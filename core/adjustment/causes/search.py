@@ -17,10 +17,10 @@ from ...solver.blunders import GROSS
 from ...solver.statistics import variance_limits
 from ...text import tr
 from .control import ControlCheck, ControlPoints
-from .gross import SMALL, gross_hypotheses
+from .gross import gross_hypotheses
 from .hypothesis import Blunder, Hypothesis
 from .screening import screen
-from .trials import Fitted, estimate, trial
+from .trials import SMALL, Fitted, estimate, trial
 
 _BY_CHANCE = 1e-4  # that a hypothesis takes so much from vᵀPv although it is false
 _FITS = 0.999  # the confidence of the global test after a remedy

@@ -21,6 +21,8 @@ from ..ground import ground_of
 from ..marks import Marks
 from ..selection import select
 
+SMALL = 1500  # observations, up to which a trial costs next to nothing
+OFF = 0.004  # a distortion that no sound construction has
 _FEW_GROSS = (3, 0.03)  # rows, or a share of all: with more at the start, a trial is hopeless
 _DEPENDENT = 1e-7  # of a column's own weight: what remains of one that the unknowns absorb
 
