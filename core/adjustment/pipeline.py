@@ -11,13 +11,14 @@ from ..columns import settings_record
 from ..errors import AdjustmentError, InputError
 from ..network import Network
 from ..progress import Progress, silent
-from ..result import Result, cause_table, cause_texts, rows_of
+from ..result import Cause, Result, cause_table, cause_texts, rows_of
 from ..solver.blunders import SystematicError
 from ..text import tr
 from . import findings
 from .causes.control import control_coordinates
 from .causes.search import Diagnosis, check_control, diagnose
 from .causes.trials import Fitted, trial
+from .causes.watch import HopelessError, Watch
 from .geometry_checks import geometry_warnings
 from .outcome import build_result
 from .preparation import check_usable, with_datum
@@ -43,55 +44,65 @@ def adjust_network(network: Network, progress: Progress = silent) -> Result:
     network.check_measured()
     network = with_datum(network)
     check_usable(network)
+    watch = Watch(network, progress)
     try:
-        solution = solve_network(network, progress)
+        return _adjust(network, watch, progress)
+    except HopelessError:
+        raise _told_by(watch.diagnosis.causes) from None
+
+
+def _adjust(network: Network, watch: Watch, progress: Progress) -> Result:
+    try:
+        solution = solve_network(network, progress, watch=watch)
     except SystematicError:
-        return _without_rejecting(network, None, progress)
+        return _without_rejecting(network, None, watch, progress)
     except AdjustmentError as error:
-        raise _explained(error, network, progress) from None
+        raise _explained(error, watch) from None
     result = build_result(solution.network, solution.selection, solution.outcome, planned=False)
-    found = _diagnosis(network, solution, result, progress)
+    found = _diagnosis(network, solution, result, watch, progress)
     if found.beats_blunder and set_aside(solution.outcome).any():
         with contextlib.suppress(AdjustmentError):
-            return _without_rejecting(network, found, progress)
+            return _without_rejecting(network, found, watch, progress)
     return _judged(solution, result, found)
 
 
-def _without_rejecting(network: Network, found: Diagnosis | None, progress: Progress) -> Result:
+def _without_rejecting(
+    network: Network, found: Diagnosis | None, watch: Watch, progress: Progress
+) -> Result:
     """Snooping and robust weights are for isolated blunders, and would hide anything else."""
     plain = replace(network, settings=replace(network.settings, snoop=False, robust=False))
     stopped = tr("The misfit is systematic, so no observation is rejected or down-weighted.")
     try:
-        solution = solve_network(plain, progress)
+        solution = solve_network(plain, progress, watch=None if found else watch)
     except AdjustmentError as error:
         if found:
             raise
-        raise _explained(error, network, progress, stopped) from None
+        raise _explained(error, watch, stopped) from None
     result = build_result(solution.network, solution.selection, solution.outcome, planned=False)
     result = _judged(
-        solution, result, found or _diagnosis(plain, solution, result, progress), stopped
+        solution, result, found or _diagnosis(plain, solution, result, watch, progress), stopped
     )
     result.network = replace(result.network, settings=network.settings)
     result.settings = settings_record(result.network)
     return result
 
 
-def _explained(
-    error: AdjustmentError, network: Network, progress: Progress, stopped: str = ""
-) -> AdjustmentError:
+def _explained(error: AdjustmentError, watch: Watch, stopped: str = "") -> AdjustmentError:
     """The error of a run with no result, told by its cause if there is one."""
-    causes = [] if error.solutions else diagnose(network, None, progress).causes
-    if causes:
-        failed = tr("The observations contradict each other or the control, and give no result.")
-        error = AdjustmentError(" ".join([failed, *cause_texts(causes)]))
-        error.causes, error.diagnosed = rows_of(cause_table(causes)), causes
-    elif stopped:
-        error = AdjustmentError(f"{stopped} {error}")
+    if not error.solutions and watch.diagnosis.causes:
+        return _told_by(watch.diagnosis.causes)
+    return AdjustmentError(f"{stopped} {error}") if stopped else error
+
+
+def _told_by(causes: list[Cause]) -> AdjustmentError:
+    failed = tr("The observations contradict each other or the control, and give no result.")
+    error = AdjustmentError(" ".join([failed, *cause_texts(causes)]))
+    error.causes, error.diagnosed = rows_of(cause_table(causes)), causes
     return error
 
 
 def _diagnosis(
-    network: Network, solution: Solution, result: Result, progress: Progress
+    network: Network, solution: Solution, result: Result, watch: Watch, progress: Progress
 ) -> Diagnosis:
     """A run that fits pays nothing for it."""
     outcome, summary = solution.outcome, result.summary
@@ -109,7 +120,7 @@ def _diagnosis(
     if not (misfit or spoilt):
         return check_control(fitted) if network.settings.check_control else Diagnosis()
     if spoilt:
-        return diagnose(network, None, progress)
+        return watch.diagnosis
     if (fit.share < 1).any() or (fit.sd != rows.sd).any():
         start = fitted.in_plane(fitted.model.unknown | network.points.fixed)
         return diagnose(network, trial(network, start, progress), progress)

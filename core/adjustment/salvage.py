@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from typing import Callable
 
 import numpy as np
 
@@ -43,8 +44,11 @@ class Salvage:
         self._on_circle = np.zeros(start.xyz.shape, dtype=bool)
         self._said = len(ground.warnings)
 
-    def solve(self) -> tuple[Selection, Outcome]:
-        """Raises AdjustmentError if nothing remains, or if the trouble is not local."""
+    def solve(self, broken: Callable[[], None]) -> tuple[Selection, Outcome]:
+        """Raises AdjustmentError if nothing remains, or if the trouble is not local.
+
+        `broken` is called when the iteration fails, and may raise to end the work.
+        """
         failed: dict[int, str] = {}
         messages: list[str] = []
         while True:
@@ -58,6 +62,7 @@ class Salvage:
             blind = blind_sights(self.flat.observations, selection.known, CENTRING)
             if (blind[selection.used] >= 0).any():
                 raise CoincidenceError(np.where(selection.used, blind, -1))
+            broken()
             messages.append(attempt.breakdown.message())
             culprits = attempt.culprits()
             if not culprits.keys() - failed.keys() or len(messages) > _MOST_BREAKDOWNS:

@@ -11,6 +11,7 @@ from ..errors import AdjustmentError
 from ..network import Network
 from ..progress import Progress
 from .approximation import Start, approximate
+from .causes.watch import Watch
 from .coincidence import blind_error, blind_sights, switched_off
 from .ground import ground_of
 from .marks import Marks
@@ -30,33 +31,36 @@ class Solution:
     warnings: list[str]  # from reading and from setting the network up
 
 
-def solve_network(network: Network, progress: Progress, planned: bool = False) -> Solution:
+def solve_network(
+    network: Network, progress: Progress, planned: bool = False, watch: Watch | None = None
+) -> Solution:
+    def without(given: Network, blind: Array) -> Solution:
+        """Leave out the sights between points that coincide; they are the cause if that fails."""
+        if (blind < 0).all():
+            return solve(given)
+        rest = switched_off(given, blind)
+        if not rest.observations.enabled.any():
+            raise blind_error(given, blind)
+        try:
+            return solve(rest)
+        except AdjustmentError as error:
+            raise blind_error(given, blind, error) from None
+
+    def solve(given: Network) -> Solution:
+        marks = Marks.of(simulated(ground_of(given, [])) if planned else given)
+        placed = marks.placed()
+        warnings = list(placed.warnings)
+        ground = ground_of(placed, warnings)
+        flat = ground.flatten(placed)
+        start = approximate(ground, flat, progress)
+        if watch and start.computed:
+            watch.started(flat, start.xyz)
+        try:
+            salvage = Salvage(ground, flat, start, progress)
+            selection, outcome = salvage.solve(watch.broken if watch else lambda: None)
+        except CoincidenceError as error:
+            return without(given, error.blind[: len(given.observations)])
+        return Solution(marks, placed, start, selection, outcome, warnings)
+
     held = np.where(network.points.fixed, network.points.xyz, np.nan)
-    return _without(network, blind_sights(network.observations, held), progress, planned)
-
-
-def _without(network: Network, blind: Array, progress: Progress, planned: bool) -> Solution:
-    """Solve without the sights between points that coincide; they are the cause if that fails."""
-    if (blind < 0).all():
-        return _solve(network, progress, planned)
-    rest = switched_off(network, blind)
-    if not rest.observations.enabled.any():
-        raise blind_error(network, blind)
-    try:
-        return _solve(rest, progress, planned)
-    except AdjustmentError as error:
-        raise blind_error(network, blind, error) from None
-
-
-def _solve(given: Network, progress: Progress, planned: bool) -> Solution:
-    marks = Marks.of(simulated(ground_of(given, [])) if planned else given)
-    network = marks.placed()
-    warnings = list(network.warnings)
-    ground = ground_of(network, warnings)
-    flat = ground.flatten(network)
-    start = approximate(ground, flat, progress)
-    try:
-        selection, outcome = Salvage(ground, flat, start, progress).solve()
-    except CoincidenceError as error:
-        return _without(given, error.blind[: len(given.observations)], progress, planned)
-    return Solution(marks, network, start, selection, outcome, warnings)
+    return without(network, blind_sights(network.observations, held))

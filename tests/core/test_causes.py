@@ -273,3 +273,38 @@ def test_causes_and_control_reach_every_report(tmp_path):
     assert "control_point,K1," in (tmp_path / "causes.csv").read_text()
     page = (tmp_path / "a.html").read_text()
     assert all(text in page for text in ("Verdict: failed", "Check of the control", "K1 is"))
+
+
+def degrees_as_gon(survey):
+    for row in survey.rows:
+        if row["unit"] == "rad":
+            row.update(value=math.degrees(row["value"]), unit="gon")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda s: alter(s, "distance", lambda v: v / 0.3048), "distance_scale"),
+        (lambda s: alter(s, "direction", lambda v: math.tau - v), "mirrored"),
+        (degrees_as_gon, "angle_unit"),
+    ],
+)
+def test_a_large_network_is_not_iterated_in_vain(spoil, cause):
+    survey, steps = grid(14), []
+    spoil(survey)
+    assert outcome(survey.network(), progress=steps.append)[1][0]["cause"] == cause
+    assert sum(step.startswith("Iteration") for step in steps) < 15
+
+
+def test_exchanged_targets_that_only_two_stations_sight():
+    marks = {f"M{n}": (30 * math.sin(n), 25 * math.cos(n) + n, 3 + n % 3) for n in range(6)}
+    survey = Survey({"A": (-4, 1, 0), "B": (6, -2, 0), **marks}, ["A", "M0", "M3"], 1, noise=1.0)
+    for station in "BA":
+        survey.directions(station, marks)
+        for target in marks:
+            survey.zenith(station, target)
+            survey.slope(station, target)
+    alter(survey, "direction zenith slope_distance", lambda v: {"M1": "M4", "M4": "M1"}.get(v, v),
+          "target", station="B")  # fmt: skip
+    causes = outcome(survey.network())[1]
+    assert {(row["cause"], *row["points"]) for row in causes} == {("swapped_targets", "M1", "M4")}

@@ -38,22 +38,22 @@ _FEET = 1 / LENGTH_UNITS["ft"]
 
 def gross_hypotheses(network: Network) -> Iterator[Hypothesis]:
     """The likeliest first."""
+    relabellings: list[Hypothesis] = [*angle_units(network), *distance_types(network)]
+    small = len(network.observations) <= SMALL
+    if not small:  # a wrong unit makes the construction of the whole network slow
+        yield from (one for one in relabellings if _helps(one, network))
     flat = flattened(network)
     rows, xyz = flat.observations, constructed(flat, free=True)
     between = replace(rows, enabled=rows.enabled & (rows.station != rows.target))
     distortion, misclosure = distortions(between, xyz)
-    off, unplaced = distortion > OFF, np.isnan(distortion[between.enabled]).mean()
-    widespread = (distortion > GROSS).mean() > _WIDESPREAD or unplaced > 0.5
+    off = distortion > OFF
     if (distortion > GROSS).mean() < _WIDESPREAD:
         yield from _against_control(network, flat, xyz)
-    if widespread or off.mean() > _WIDESPREAD / 3 or len(rows) <= SMALL:
-        relabellings = [*angle_units(network), *distance_types(network)]
-        if len(rows) > SMALL:
-            relabellings = [one for one in relabellings if _helps(one, network, off)]
+    if small:
         yield from relabellings
     if off.any():
         yield from local_hypotheses(network, between, xyz, off, misclosure)
-    if len(rows) <= SMALL:  # also for a figure that cannot be built without its control
+    if small:  # also for a figure that cannot be built without its control
         yield from mirror_images(network)
         for factor in (_FEET, 1 / _FEET):
             yield from _scales(network, factor)
@@ -68,23 +68,25 @@ def _scales(network: Network, factor: float) -> Iterator[Hypothesis]:
             yield AllInFeet(own, [], np.array([factor]))
 
 
-def _helps(hypothesis: Hypothesis, network: Network, off: Array) -> bool:
-    """Whether it makes a small part of a large network fit, around a row that is off."""
+def _helps(hypothesis: Hypothesis, network: Network) -> bool:
+    """Whether a small part of a large network fits with it, and not without."""
     rows = network.observations
     inside = np.zeros(len(network.points), dtype=bool)
-    suspects = hypothesis.rows[off[hypothesis.rows]]
-    inside[rows.station[(suspects if len(suspects) else hypothesis.rows)[0]]] = True
+    inside[rows.station[hypothesis.rows[len(hypothesis.rows) // 2]]] = True
     for _ in range(20):
-        if inside[rows.ends].all(axis=0).sum() < SMALL / 5:
+        if inside[rows.ends].all(axis=0).sum() < SMALL / 10:
             inside[rows.ends[:, inside[rows.ends].any(axis=0)]] = True
-    part = np.flatnonzero(inside[rows.ends].all(axis=0))
-    try:
-        flat = flattened(hypothesis.mended(network).keep(part))
-    except TrigpointError:
-        return False
-    return bool(
-        (distortions(flat.observations, constructed(flat, free=True))[0] <= OFF).mean() > 0.9
-    )
+    part = np.flatnonzero(inside[rows.ends].all(axis=0))[:SMALL]
+
+    def fits(one: Network) -> bool:
+        try:
+            flat = flattened(one.keep(part))
+        except TrigpointError:
+            return False
+        distortion = distortions(flat.observations, constructed(flat, free=True))[0]
+        return bool((distortion <= OFF).mean() > 0.9)
+
+    return not fits(network) and fits(hypothesis.mended(network))
 
 
 def _against_control(network: Network, flat: Network, xyz: Array) -> Iterator[Hypothesis]:

@@ -37,7 +37,7 @@ def local_hypotheses(
     yield from (swap for left, swap in exchanged[:2] if left < 0.5)
     if len(rows) <= SMALL and off.mean() < _LOCAL and not (exchanged and exchanged[0][0] == 0):
         yield from islice(_rebuilt_swaps(network, off), 2)
-    for point in _most(rows.ends[:2, off].ravel(), 3):
+    for point in _most(rows.ends[:2, off].ravel(), 6 if len(rows) <= SMALL else 3):
         yield from _heights(rows, xyz, off, misclosure, point)
         yield from second_place(rows, xyz, point, rebuild=len(rows) <= SMALL)
 

@@ -21,6 +21,7 @@ from .gross import gross_hypotheses
 from .hypothesis import Blunder, Hypothesis
 from .screening import screen
 from .trials import SMALL, Fitted, estimate, trial
+from .wholesale import SwappedAxes
 
 _BY_CHANCE = 1e-4  # that a hypothesis takes so much from vᵀPv although it is false
 _FITS = 0.999  # the confidence of the global test after a remedy
@@ -127,6 +128,8 @@ class _Search:
             self._try(one.hypothesis, start)
 
     def try_gross(self) -> None:
+        """In a large network it ends at the first fit, unless that has a mirror twin."""
+        large = len(self.network.observations) > SMALL
         try:
             for hypothesis in gross_hypotheses(self.network):
                 alike = (
@@ -138,6 +141,8 @@ class _Search:
                 )
                 if not any(alike):
                     self._try(hypothesis, None)
+                if large and self.has_fit() and hypothesis.cause != SwappedAxes.cause:
+                    return
         except TrigpointError:  # the input cannot even be laid out
             return
 

@@ -1,0 +1,41 @@
+"""Ends the adjustment of a large network early, where a cause shows that it is hopeless."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from ...arrays import Array
+from ...network import Network
+from ...progress import Progress
+from ...solver.blunders import GROSS
+from .search import Diagnosis, diagnose
+from .trials import SMALL, distortions
+
+_MANY = 0.002  # of the observations, grossly off at the start
+
+
+class HopelessError(Exception):
+    """The watch's diagnosis has the cause."""
+
+
+class Watch:
+    """An iteration that fails costs as much as several runs, and more than the diagnosis."""
+
+    def __init__(self, network: Network, progress: Progress) -> None:
+        self._network, self._progress = network, progress
+        self._large = len(network.observations) > SMALL
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis:
+        """Of the input alone, with no solution to go by."""
+        return diagnose(self._network, None, self._progress)
+
+    def started(self, flat: Network, xyz: Array) -> None:
+        if self._large and (distortions(flat.observations, xyz)[0] > GROSS).mean() > _MANY:
+            causes = self.diagnosis.causes
+            if causes and not causes[0].points:
+                raise HopelessError
+
+    def broken(self) -> None:
+        if self._large and self.diagnosis.beats_blunder:
+            raise HopelessError
