@@ -112,8 +112,8 @@ class Algorithm(QgsProcessingAlgorithm):
             "plane", "snoop", "free",
             rare=(
                 "robust", "variance_components", "a_priori", "check_control", "datum_points",
-                "choose",
-                "confidence", "refraction", "geoid", "geoid_crs", "deflections", *OF_THE_SKY,
+                "choose", "confidence", "refraction", "geoid", "geoid_crs", "deflections",
+                *OF_THE_SKY,
             ),
         )  # fmt: skip
 

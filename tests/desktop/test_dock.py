@@ -22,7 +22,7 @@ def click_heading(view, heading):
 
 @pytest.fixture
 def spoiled(user, opened):
-    survey = grid(4, seed=3).give_approximations()
+    survey = grid(4, seed=2).give_approximations()
     row = next(
         r
         for r in survey.rows

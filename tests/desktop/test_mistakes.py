@@ -181,7 +181,7 @@ def test_a_forgotten_crs_is_named_and_can_be_put_right(user, opened, file, tmp_p
         file("p.csv", points), file("o.csv", "station,target,distance\nA,B,1000.4\nB,A,1000.401\n")
     )
     user.adjust()
-    assert "there is no CRS" in user.dock.summary.toPlainText()
+    assert "on a map grid, give its “CRS”" in user.dock.summary.toPlainText()
     utm = QgsCoordinateReferenceSystem("EPSG:25832")
     user.project.points.setCrs(utm)
     assert "To correct the CRS" in user.said()

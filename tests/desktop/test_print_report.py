@@ -6,6 +6,7 @@ import pytest
 import trigpoint
 from checkout import ROOT
 from driver import pause, press, press_named, wait, with_dialog
+from mistakes import move
 from qgis.core import (
     QgsLayoutExporter,
     QgsLayoutItemLabel,
@@ -233,3 +234,15 @@ def test_adjusting_stops_a_report_and_says_so(user, field, tmp_path):
     print_to(user.bench, str(tmp_path / "r.pdf"))
     user.adjust()
     assert "report was stopped" in user.said()
+
+
+def test_the_verdict_and_its_cause_reach_processing_and_the_pdf(report, file):
+    survey = grid(4)
+    move(survey, "3/0", 0.06, 0, 0)
+    files = list(map(str, files_of(survey, file)))
+    outputs = processing.run("trigpoint:adjust", {"INPUT": files})
+    assert (outputs["VERDICT"], outputs["CAUSE"]) == ("failed", "control_point")
+    text = " ".join(" ".join(report(*files)[0]).split())
+    assert "Verdict: failed" in text
+    assert "Control point 3/0 is" in text
+    assert "Check of the control" in text
