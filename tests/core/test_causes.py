@@ -8,6 +8,7 @@ import pytest
 import trigpoint
 from mistakes import CONTROL, MISTAKES, alter, levelling, move, spatial, swap_axes, traverse
 from survey import ARCSEC, Survey, by_id, grid
+from trigpoint.core.adjustment.causes.wholesale import distance_types
 from trigpoint.core.cli import main
 from trigpoint.core.formats.project import write_project
 
@@ -308,3 +309,20 @@ def test_exchanged_targets_that_only_two_stations_sight():
           "target", station="B")  # fmt: skip
     causes = outcome(survey.network())[1]
     assert {(row["cause"], *row["points"]) for row in causes} == {("swapped_targets", "M1", "M4")}
+
+
+@pytest.mark.parametrize(("noise", "causes"), [(1, ["distance_scale"]), (3, [])])
+def test_an_odd_scale_is_named_only_if_the_network_then_fits(noise, causes):
+    survey = grid(4, noise=noise)
+    alter(survey, "distance", lambda v: v * 0.93)
+    verdict, found, _ = outcome(survey.network())
+    assert (verdict, [row["cause"] for row in found]) == ("failed", causes)
+
+
+def test_plumb_sights_are_not_explained_as_horizontal_distances():
+    survey = Survey({"A": (0, 0, 0), "B": (0.02, 0.01, 30), "C": (0.03, 0, 20)}, ["A", "B"])
+    for target in "BC":
+        survey.zenith("A", target)
+        survey.slope("A", target)
+    assert distance_types(survey.network()) == []
+    assert distance_types(spatial().network())

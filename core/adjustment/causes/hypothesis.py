@@ -45,6 +45,11 @@ class Hypothesis:
         """The size of the mistake, as docs/results.md defines it for each cause."""
         return float(self.values[0]) if len(self.values) else math.nan
 
+    @property
+    def far_fetched(self) -> bool:
+        """Whether no ordinary mistake has this size, so that only a full fit speaks for it."""
+        return False
+
     def explanation(self, network: Network) -> str:
         raise NotImplementedError
 

@@ -178,7 +178,8 @@ class _Search:
         lost = max(self.dof - one.dof, 1)
         needed = special.chdtri(lost, _BY_CHANCE) * max(factor, 1.0)
         rest = one.squares - one.dof <= _MOST_OF_IT * (self.squares - self.dof)
-        fits = factor <= variance_limits(one.dof, _FITS)[1] or (rest and factor <= _MOST_HOPEFUL)
+        hopeful = rest and factor <= _MOST_HOPEFUL and not one.hypothesis.far_fetched
+        fits = factor <= variance_limits(one.dof, _FITS)[1] or hopeful
         return bool(fits and self.squares - one.squares > needed and self._cures_the_worst(one))
 
     def _cures_the_worst(self, one: _Tried) -> bool:

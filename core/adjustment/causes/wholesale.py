@@ -18,6 +18,9 @@ from .trials import Fitted
 
 _FOOT = LENGTH_UNITS["ft"]
 _MOST_FILES = 6
+_MOST_SCALE = 0.005  # by which a map grid differs from the ground
+_MOST_OFFSET = 0.2  # metres, of a prism
+_STEEP = 0.1  # the sine of a zenith angle at which nobody books a horizontal distance
 
 
 def scopes(network: Network, chosen: Array) -> list[Array]:
@@ -87,6 +90,10 @@ class DistanceScale(Hypothesis):
     def _feet(self) -> float | None:
         return next((f for f in (1 / _FOOT, _FOOT) if abs(self.value / f - 1) < 1e-3), None)
 
+    @property
+    def far_fetched(self) -> bool:
+        return abs(self.value - 1) > _MOST_SCALE and not self._feet()
+
     def remedied(self, network: Network) -> Network:
         feet = self._feet()
         exact = feet and abs(self.value / feet - 1) < 1e-5
@@ -102,8 +109,8 @@ class DistanceScale(Hypothesis):
             text = tr("The distances are in feet, but were read as metres.")
         elif self._feet():
             text = tr("The given points are in feet, or distances in metres were read as feet.")
-        elif abs(ppm) > 5000:
-            text = tr("The distances are {factor:.5g} times too long.", factor=self.value)
+        elif self.far_fetched:
+            text = tr("The distances are {factor:.5g} times their true length.", factor=self.value)
         else:
             template = (
                 tr("The distances are {ppm:.0f} ppm too long.")
@@ -157,6 +164,10 @@ class DistanceOffset(Hypothesis):
 
     def columns(self, at: Fitted) -> Array:
         return 1.0 * at.among(self.rows)[:, None]
+
+    @property
+    def far_fetched(self) -> bool:
+        return abs(self.value) > _MOST_OFFSET
 
     def explanation(self, network: Network) -> str:
         template = (
@@ -257,6 +268,9 @@ def angle_units(network: Network) -> list[Hypothesis]:
 
 def distance_types(network: Network) -> list[DistanceType]:
     kind = network.observations.kind
+    zeniths = network.observations.value[kind == Kind.ZENITH]
+    if len(zeniths) and np.median(np.abs(np.sin(zeniths))) < _STEEP:
+        return []
     chosen = (kind == Kind.SLOPE_DISTANCE, kind == Kind.DISTANCE)
     return [DistanceType(own) for one in chosen for own in scopes(network, one)]
 
