@@ -239,6 +239,8 @@ def project_tables(path: str, contents: Mapping[str, list[Any]]) -> list[Table]:
     kept = {**contents, "correlations": [r for r in pairs if {r["first"], r["second"]} <= labels]}
     tables = []
     for name, columns in ((name, TABLES[name]) for name in contents):
+        if name == "stored" and not kept[name]:  # only field jobs have it
+            continue
         header = [*columns, *(("map_x", "map_y") if name == "points" else ())]
         rows = [(row["fid"], [cell_text(row.get(key)) for key in header]) for row in kept[name]]
         tables.append(Table(f"{path}|{name}", header, rows))

@@ -23,6 +23,7 @@ def change(path, statement):
 def test_format_1_opens_whole(released):
     network = trigpoint.read(released)
     assert list(network.points.ids) == ["A", "B", "007", "Ü 4", "BM"]
+    assert not any(name.endswith("|stored") for name in network.files)
     assert (len(network.observations), network.observations.enabled.sum(), network.groups) == (
         26,
         25,
