@@ -102,6 +102,9 @@ class Content:
             method = method_titles()[result.summary["method"]]
             text = tr("{method}. Open a star station for the details.", method=method)
         grade = "doubtful" if found.warnings else "good"
+        if found.stars:
+            grade = found.stars.summary["verdict"]
+            text = f"{verdict(found.stars)} {text}" if found.stars.summary["dof"] else text
         return cls(text, grade, found.warnings, [], (listing, points))
 
 

@@ -7,14 +7,11 @@ import numpy as np
 from ..arrays import Array, pair_keys
 from ..kinds import AT_ONE_POINT, Kind, type_name
 from ..result import Result, count_rows
-from ..solver.statistics import variance_limits
+from ..solver.grading import grade, too_many
 from ..text import listing, tr
 from .causes.control import control_coordinates
 from .outcome import Outcome
 
-GOOD, UNCHECKED, DOUBTFUL, FAILED = "good", "unchecked", "doubtful", "failed"
-_CONTRADICTED = 0.999  # the confidence of a global test whose failure is no bad luck
-_FEW = (3, 0.05)  # rejections, or a share of the observations
 _RESCALED = 3.0  # beyond this factor, variance components hide a misfit
 
 
@@ -30,7 +27,7 @@ def doubts_about_rejections(outcome: Outcome) -> list[str]:
     if not aside.any():
         return []
     checked = aside | (outcome.fit.reliability.redundancy > 0.01)
-    if aside.sum() > max(_FEW[0], _FEW[1] * len(rows)):
+    if too_many(aside.sum(), len(rows)):
         template = tr("{count} of {total} observations are set aside, too many for blunders.")
         doubts.append(template.format(count=aside.sum(), total=len(rows)))
     between = ~AT_ONE_POINT[rows.kind]
@@ -72,10 +69,6 @@ def other_doubts(result: Result) -> list[str]:
 def verdict(result: Result, doubted: bool) -> str:
     """`doubted` says whether anything speaks against it that its tables do not show."""
     summary, tables = result.summary, result.tables
-    factor, test = summary["variance_factor"], summary["global_test"]
-    if test and factor > max(test["upper"], variance_limits(summary["dof"], _CONTRADICTED)[1]):
-        return FAILED
-    doubted |= bool(test and factor > test["upper"]) or tables["observations"]["suspect"].any()
-    if doubted or result.causes or count_rows(tables["left_out"]):
-        return DOUBTFUL
-    return GOOD if test else UNCHECKED
+    doubted |= tables["observations"]["suspect"].any()
+    doubted |= bool(result.causes or count_rows(tables["left_out"]))
+    return grade(summary["weighted_squares"], summary["dof"], summary["confidence"], doubted)

@@ -12,6 +12,7 @@ from ..kinds import OF_PLUMB_LINE, Kind
 from ..network import Network, Observations
 from ..progress import Progress, silent
 from ..result import AstroResult
+from ..solver.grading import DOUBTFUL, WORSENING
 from ..text import tr
 from .book import Book, Fix, books_of
 from .digression import digression
@@ -59,6 +60,8 @@ def solve_stations(
     result = result_of(network, solved, ellipsoid)
     result.undetermined = list(failures)
     result.warnings += failures.values()
+    if failures:
+        result.summary["verdict"] = max(result.summary["verdict"], DOUBTFUL, key=WORSENING.index)
     result.reduced = _reduced(network, books, solved)
     return result
 

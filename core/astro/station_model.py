@@ -17,6 +17,7 @@ from ..solver.blunders import SystematicError, snoop, subdue_gross
 from ..solver.cholesky import Pattern, SingularError
 from ..solver.fitting import Fit, Fitter
 from ..solver.iteration import NoConvergenceError
+from ..solver.statistics import is_scaled
 from ..text import tr
 from ..units import ARCSECOND
 from .book import Book
@@ -163,7 +164,7 @@ class StationModel:
         """Of the whole state. A longitude or latitude that is held brings its own uncertainty."""
         solution, book = fit.solution, self.book
         cofactors = solution.normals.cofactors().toarray()
-        scaled = fit.dof > 0 and not book.network.settings.a_priori
+        scaled = is_scaled(solution.squares, fit.dof, book.network.settings.a_priori)
         covariance = np.zeros((self.size, self.size))
         covariance[np.ix_(self.free, self.free)] = cofactors * (
             solution.squares / fit.dof if scaled else 1

@@ -13,11 +13,13 @@ from ..geodesy.ellipsoid import Ellipsoid, horizon
 from ..kinds import LARGEST_DEFLECTION
 from ..network import Network
 from ..result import AstroResult, Columns, Row, columns_of, plain
+from ..solver.grading import WORSENING, grade, too_many
 from ..solver.statistics import (
     critical_value,
     ellipse,
     ellipse_factor,
     global_test,
+    is_scaled,
     tolerated_scale,
 )
 from ..text import tr
@@ -32,7 +34,8 @@ def result_of(
     settings = network.settings
     figure = ellipsoid_named(ellipsoid) if ellipsoid else solved[0][0].ellipsoid
     dof, squares = sum(fix.dof for _, fix in solved), sum(fix.squares for _, fix in solved)
-    observations = [_observations(book, fix) for book, fix in solved]
+    tests = sum(len(book.rows) for book, _ in solved)
+    observations = [_observations(book, fix, tests) for book, fix in solved]
     tables = {
         "stations": columns_of([_station(book, fix) for book, fix in solved]),
         "observations": {
@@ -46,7 +49,12 @@ def result_of(
         "sheets": columns_of([row for book, fix in solved for row in _sheet_rows(book, fix)]),
         "points": {},
     }
+    scaled = any(is_scaled(fix.squares, fix.dof, settings.a_priori) for _, fix in solved)
     summary = {
+        "verdict": max(
+            (_verdict(*station, rows) for station, rows in zip(solved, observations)),
+            key=WORSENING.index,
+        ),
         "method": settings.method,
         "stations": len(solved),
         "dof": dof,
@@ -56,7 +64,7 @@ def result_of(
         "global_test": global_test(squares, dof, settings.confidence),
         "confidence": settings.confidence,
         "ellipse_factor": ellipse_factor(settings.confidence, None),
-        "scaling": "a_posteriori" if dof and not settings.a_priori else "a_priori",
+        "scaling": "a_posteriori" if scaled else "a_priori",
     }
     warnings = [*network.warnings, *(text for book, _ in solved for text in book.warnings)]
     result = AstroResult(network, summary, tables, warnings=list(dict.fromkeys(warnings)))
@@ -72,14 +80,31 @@ def result_of(
     return result
 
 
+def _verdict(book: Book, fix: Fix, rows: Columns) -> str:
+    rejected = rows["rejected"]
+    doubted = (rows["suspect"] & ~rejected).any() or too_many(rejected.sum(), len(rejected))
+    confidence = book.network.settings.confidence
+    return grade(fix.squares, fix.dof, confidence, doubted or _too_deflected(book, fix))
+
+
+def _sd(fix: Fix) -> Array:
+    sd = np.sqrt(np.maximum(fix.covariance.diagonal(), 0.0))
+    return np.where(np.isfinite(fix.values), sd, np.nan)
+
+
+def _deflection(book: Book, fix: Fix) -> tuple[float, float]:
+    (longitude, latitude), cosine = fix.values[:2], np.cos(book.geodetic[1])
+    return latitude - book.geodetic[1], float(wrap(longitude - book.geodetic[0]) * cosine)
+
+
+def _too_deflected(book: Book, fix: Fix) -> bool:
+    return bool((np.abs(_deflection(book, fix)) > LARGEST_DEFLECTION + 3 * _sd(fix)[[1, 0]]).any())
+
+
 def _station(book: Book, fix: Fix) -> Row:
-    longitude, latitude = fix.values[:2]
-    sd = np.where(
-        np.isfinite(fix.values), np.sqrt(np.maximum(fix.covariance.diagonal(), 0.0)), np.nan
-    )
-    cosine = np.cos(book.geodetic[1])
-    xi, eta = latitude - book.geodetic[1], wrap(longitude - book.geodetic[0]) * cosine
-    if abs(xi) > LARGEST_DEFLECTION + 3 * sd[1] or abs(eta) > LARGEST_DEFLECTION + 3 * sd[0]:
+    (longitude, latitude), sd = fix.values[:2], _sd(fix)
+    (xi, eta), cosine = _deflection(book, fix), np.cos(book.geodetic[1])
+    if _too_deflected(book, fix):
         book.warn(
             tr(
                 "the deflection exceeds 2′. Check the position, the CRS, the date, any limb, "
@@ -99,7 +124,7 @@ def _station(book: Book, fix: Fix) -> Row:
                 factor=fix.squares / fix.dof,
             )
         )
-    elif 0 < fix.dof < 6 and not book.network.settings.a_priori:
+    elif 0 < fix.dof < 6 and book.network.settings.a_priori is False:
         book.warn(
             tr(
                 "the standard deviations are scaled from only {dof} degrees of freedom and may be"
@@ -258,13 +283,14 @@ def _circles(book: Book, fix: Fix) -> list[Row]:
     ]
 
 
-def _observations(book: Book, fix: Fix) -> Columns:
+def _observations(book: Book, fix: Fix, tests: int) -> Columns:
+    """`tests` counts the pointings of all stations, which pass or fail together."""
     rows, blank = book.rows, np.full(len(book.rows), np.nan)
     residual, redundancy, statistic = (
         blank if v is None else v for v in (fix.residual, fix.redundancy, fix.statistic)
     )
     rejected = np.zeros(len(rows), dtype=bool) if fix.rejected is None else fix.rejected
-    limit = critical_value(len(rows), book.network.settings.confidence) * tolerated_scale(
+    limit = critical_value(tests, book.network.settings.confidence) * tolerated_scale(
         statistic, fix.dof
     )
     suspect = (np.abs(statistic) > limit) & ~rejected

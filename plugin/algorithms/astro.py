@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputString,
 )
 
 from ...core.progress import Progress
@@ -40,6 +41,7 @@ class Astro(Delivering):
         self.add_deflection_sinks()
         self.add_sink("OUTPUT_OFFSETS", "offsets", "LineString", tr("Positions from the Moon"))
         self.add_reports()
+        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
 
     def execute(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -54,4 +56,5 @@ class Astro(Delivering):
             result = api.astro(read(), method=method, ellipsoid=ellipsoid, progress=progress)
             return result, api.layers_of(result) if result.tables["comparison"] else []
 
-        return self.deliver(work, values, context, feedback)[1]
+        result, outputs = self.deliver(work, values, context, feedback)
+        return {**outputs, "VERDICT": result.summary["verdict"]}

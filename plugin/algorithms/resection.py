@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputString,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
@@ -58,6 +59,7 @@ class Resection(Delivering):
         self.add_network_sinks()
         self.add_sink("OUTPUT_CIRCLES", "circles", "LineString", tr("Position and danger circles"))
         self.add_reports()
+        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
 
     def execute(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -89,4 +91,5 @@ class Resection(Delivering):
             result = api.adjust(network, progress=progress, **settings)
             return result, [*adjustment_layers(result), circle_layer(result)]
 
-        return self.deliver(work, values, context, feedback)[1]
+        result, outputs = self.deliver(work, values, context, feedback)
+        return {**outputs, "VERDICT": result.summary["verdict"]}

@@ -121,6 +121,23 @@ def test_standard_deviations_match_the_scatter(solve, method):
     assert ratio == pytest.approx(1, abs=0.34)  # three times the 11 % that 40 runs leave
 
 
+def test_the_verdict(solve):
+    night, rng = Night(*NORTH).all_round(), np.random.default_rng(1)
+    tables = night.table(0.8, rng), night.table(fast=30), night.table(6.0, rng)
+    verdicts = [solve(night, table=table).summary["verdict"] for table in tables]
+    assert verdicts == ["good", "doubtful", "failed"]
+
+
+def test_few_pointings_do_not_shrink_the_precision(solve):
+    night = transits(Night(*NORTH), count=5)
+    table = night.table(0.05, np.random.default_rng(1))
+    stated, usual, scaled = (
+        solve(night, table=table, a_priori=choice).stations[0]["sd_latitude"]
+        for choice in (True, None, False)
+    )
+    assert usual == stated > 5 * scaled
+
+
 def test_instrument_errors_deflection_and_laplace(solve):
     night = Night(*NORTH).all_round()
     station = solve(night).stations[0]

@@ -242,6 +242,8 @@ def test_the_verdict_and_its_cause_reach_processing_and_the_pdf(report, file):
     files = list(map(str, files_of(survey, file)))
     outputs = processing.run("trigpoint:adjust", {"INPUT": files})
     assert (outputs["VERDICT"], outputs["CAUSE"]) == ("failed", "control_point")
+    stars = processing.run("trigpoint:astro", {"INPUT": example("mountain")})
+    assert stars["VERDICT"] == "good"
     text = " ".join(" ".join(report(*files)[0]).split())
     assert "Verdict: failed" in text
     assert "Control point 3/0 is" in text
