@@ -73,6 +73,10 @@ class Observations:
         pairs = ((getattr(self, one.name), getattr(more, one.name)) for one in fields(self))
         return Observations(*map(np.concatenate, pairs))
 
+    def set_sizes(self) -> Array:
+        """For each direction, how many its set has; 0 for other rows."""
+        return np.where(self.set >= 0, np.bincount(self.set + 1)[self.set + 1], 0)
+
     def in_use(self) -> Observations:
         return self.take(np.flatnonzero(self.enabled))
 

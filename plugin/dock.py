@@ -200,7 +200,6 @@ class Dock(QgsDockWidget):
             self.tabs.setTabVisible(self.tabs.indexOf(view), bool(table[0].columns))
 
     def show_stale(self) -> None:
-        self.causes.display([])
         self._say(
             tr("The network has changed, and these results are stale. Press Adjust."), _NEUTRAL
         )

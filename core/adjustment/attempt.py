@@ -104,7 +104,7 @@ class Attempt:
         circle, settings = self.active.observations.set, self.active.settings
         if settings.snoop or settings.robust:
             return self.gross
-        paired = (circle >= 0) & (np.bincount(circle + 1)[circle + 1] == 2)
+        paired = self.active.observations.set_sizes() == 2
         return np.union1d(self.gross, np.flatnonzero(paired & np.isin(circle, circle[self.gross])))
 
     def _outcome(self) -> Outcome:

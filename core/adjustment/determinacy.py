@@ -76,7 +76,7 @@ def determine(network: Network, xyz: Array, excluded: Array) -> Determinacy:
 def _starved(network: Network, unknown: Array) -> Array:
     """Points with fewer observations than unknowns in plan. They would hide a datum defect."""
     rows = network.observations
-    useful = USES_PLAN[rows.kind] & ((rows.set < 0) | (np.bincount(rows.set + 1)[rows.set + 1] > 1))
+    useful = USES_PLAN[rows.kind] & (rows.set_sizes() != 1)
     joining = useful & ~AT_ONE_POINT[rows.kind]
     ends = [
         rows.station[useful],

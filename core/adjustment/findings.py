@@ -17,7 +17,7 @@ from .outcome import Outcome, left_out_table
 from .selection import Selection
 
 _GROSSLY = 20.0  # as a normalised residual
-MOST_NAMED = 20  # of one kind of warning; the tables have them all
+_MOST_NAMED = 20  # of one kind of warning; the tables have them all
 
 
 def about_misfit(
@@ -53,7 +53,7 @@ def about_misfit(
 
 def about_suspects(outcome: Outcome, summary: dict[str, Any], suspect: Array) -> list[str]:
     fit, describe, warnings = outcome.fit, outcome.active.describe, []
-    remaining = suspect & (fit.share >= 0.5)
+    remaining = suspect & ~outcome.aside
     if not remaining.any():
         return []
     size = np.abs(np.nan_to_num(fit.statistic))
@@ -95,7 +95,7 @@ def about_rejections(outcome: Outcome) -> list[str]:
     fit, describe, warnings = outcome.fit, outcome.active.describe, []
     size = np.abs(np.nan_to_num(fit.statistic))
     worst_first = np.argsort(-size, kind="stable")
-    for row in worst_first[(fit.share < 0.5)[worst_first]][:MOST_NAMED].tolist():
+    for row in worst_first[outcome.aside[worst_first]][:_MOST_NAMED].tolist():
         template = (
             tr("Rejected the {row}, w = {w:.1f}.")
             if fit.rejected[row]
@@ -113,7 +113,7 @@ def about_checks(outcome: Outcome) -> list[str]:
     rows, warnings = outcome.active.observations, []
     if outcome.fit.dof <= 0:
         warnings.append(tr("There is no redundancy, so a blunder would go unnoticed."))
-    alone = np.flatnonzero((rows.set >= 0) & (np.bincount(rows.set + 1)[rows.set + 1] == 1))
+    alone = np.flatnonzero(rows.set_sizes() == 1)
     if len(alone):
         warnings.append(
             tr(
@@ -134,9 +134,9 @@ def about_points(network: Network, start: Start, selection: Selection) -> list[s
     alike: dict[tuple[str, str], list[str]] = {}
     for name, part, reason in zip(*left_out_table(network, selection).values()):
         alike.setdefault((part, reason), []).append(name)
-    for (part, reason), names in list(alike.items())[:MOST_NAMED]:
+    for (part, reason), names in list(alike.items())[:_MOST_NAMED]:
         warnings.append(templates[part].format(ids=listing(names), reason=reason))
-    if len(alike) > MOST_NAMED:
+    if len(alike) > _MOST_NAMED:
         warnings.append(tr("In all, {count} points are left out.", count=len(selection.reasons)))
     if selection.found.floating.any():
         warnings.append(

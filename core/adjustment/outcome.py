@@ -36,6 +36,11 @@ class Outcome:
     rivals: dict[int, list[int]]
     gross: Array
 
+    @property
+    def aside(self) -> Array:
+        """The rows that were rejected, or that have lost most of their weight."""
+        return self.fit.share < 0.5
+
 
 def build_result(network: Network, selection: Selection, outcome: Outcome, planned: bool) -> Result:
     fit, points, settings = outcome.fit, network.points, network.settings

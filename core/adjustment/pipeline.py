@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Array
 from ..columns import settings_record
 from ..errors import AdjustmentError, InputError
 from ..network import Network
@@ -24,7 +25,7 @@ from .outcome import build_result
 from .preparation import check_usable, with_datum
 from .solving import Solution, solve_network
 from .stored import compare_stored
-from .verdict import doubts_about_rejections, other_doubts, set_aside, verdict
+from .verdict import doubts_about_rejections, other_doubts, verdict
 
 
 def plan_network(network: Network, progress: Progress = silent) -> Result:
@@ -36,7 +37,7 @@ def plan_network(network: Network, progress: Progress = silent) -> Result:
     solution = solve_network(network, progress, planned=True)
     result = build_result(solution.network, solution.selection, solution.outcome, planned=True)
     result.tables.update(stored={}, causes={}, control={})
-    result.warnings = [*_about_geometry(solution, result), *solution.warnings]
+    result.warnings = [*_about_geometry(solution, _known(solution, result)), *solution.warnings]
     return solution.marks.removed_from(result)
 
 
@@ -60,7 +61,7 @@ def _adjust(network: Network, watch: Watch, progress: Progress) -> Result:
         raise _explained(error, watch) from None
     result = build_result(solution.network, solution.selection, solution.outcome, planned=False)
     found = _diagnosis(network, solution, result, watch, progress)
-    if found.beats_blunder and set_aside(solution.outcome).any():
+    if found.beats_blunder and solution.outcome.aside.any():
         with contextlib.suppress(AdjustmentError):
             return _without_rejecting(network, found, watch, progress)
     return _judged(solution, result, found)
@@ -106,7 +107,7 @@ def _diagnosis(
 ) -> Diagnosis:
     """A run that fits pays nothing for it."""
     outcome, summary = solution.outcome, result.summary
-    fit, rows, aside = outcome.fit, outcome.active.observations, set_aside(outcome)
+    fit, rows, aside = outcome.fit, outcome.active.observations, outcome.aside
     fitted = Fitted(solution.network, np.flatnonzero(solution.selection.used), fit)
     test, spoilt = summary["global_test"], solution.selection.contradictory
     misfit = bool(test and summary["variance_factor"] > test["upper"])
@@ -127,9 +128,14 @@ def _diagnosis(
     return diagnose(network, fitted, progress)
 
 
-def _about_geometry(solution: Solution, result: Result) -> list[str]:
-    outcome, unknown = solution.outcome, solution.selection.found.unknown
-    known = np.where(unknown | solution.network.points.fixed, result.xyz, np.nan)
+def _known(solution: Solution, result: Result) -> Array:
+    """(n, 3): NaN for what is neither adjusted nor fixed."""
+    settled = solution.selection.found.unknown | solution.network.points.fixed
+    return np.where(settled, result.xyz, np.nan)
+
+
+def _about_geometry(solution: Solution, known: Array) -> list[str]:
+    outcome = solution.outcome
     return [
         *findings.about_points(solution.network, solution.start, solution.selection),
         *geometry_warnings(outcome.active, outcome.precision, known),
@@ -147,10 +153,8 @@ def _judged(solution: Solution, result: Result, found: Diagnosis, stopped: str =
     if found.beats_blunder:
         left = np.abs(found.left[result.index["observations"]])
         suspect &= left > summary["critical_value"]  # the others are not to blame
-    known = solution.selection.found.unknown | solution.network.points.fixed
-    tables["stored"], contradicted, shifted = compare_stored(
-        solution.network, np.where(known, result.xyz, np.nan)
-    )
+    known = _known(solution, result)
+    tables["stored"], contradicted, shifted = compare_stored(solution.network, known)
     doubts = [*filter(None, [stopped]), *doubts_about_rejections(outcome), *other_doubts(result)]
     result.warnings = [
         *cause_texts(found.causes),
@@ -159,7 +163,7 @@ def _judged(solution: Solution, result: Result, found: Diagnosis, stopped: str =
         *findings.about_suspects(outcome, summary, suspect),
         *contradicted,
         *findings.about_rejections(outcome),
-        *_about_geometry(solution, result),
+        *_about_geometry(solution, known),
         *shifted,
         *solution.warnings,
         *findings.about_checks(outcome),

@@ -130,7 +130,6 @@ def _wholesale(outcome: Outcome) -> bool:
     """Whether many observations are grossly off even without the points that were left out."""
     gross = outcome.precision.model.distortion(outcome.precision.state) > GROSS
     at_start = np.isin(np.arange(len(gross)), outcome.gross)
-    circle = outcome.active.observations.set
-    paired = (circle >= 0) & (np.bincount(circle + 1)[circle + 1] == 2)  # named both for one error
+    paired = outcome.active.observations.set_sizes() == 2  # named both for one error
     mistakes = at_start.sum() - (at_start & paired).sum() // 2
     return bool(max(gross.sum(), mistakes) > max(_FEW, _WHOLESALE * len(gross)))

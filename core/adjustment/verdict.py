@@ -15,14 +15,9 @@ from .outcome import Outcome
 _RESCALED = 3.0  # beyond this factor, variance components hide a misfit
 
 
-def set_aside(outcome: Outcome) -> Array:
-    """The rows that were rejected, or that have lost most of their weight."""
-    return outcome.fit.share < 0.5
-
-
 def doubts_about_rejections(outcome: Outcome) -> list[str]:
     """Rejection is for isolated blunders. Any pattern in it shows a fault of another kind."""
-    network, aside = outcome.active, set_aside(outcome)
+    network, aside = outcome.active, outcome.aside
     rows, ids, doubts = network.observations, network.points.ids, []
     if not aside.any():
         return []

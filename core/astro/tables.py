@@ -82,7 +82,7 @@ def result_of(
 
 def _verdict(book: Book, fix: Fix, rows: Columns) -> str:
     rejected = rows["rejected"]
-    doubted = (rows["suspect"] & ~rejected).any() or too_many(rejected.sum(), len(rejected))
+    doubted = rows["suspect"].any() or too_many(rejected.sum(), len(rejected))
     confidence = book.network.settings.confidence
     return grade(fix.squares, fix.dof, confidence, doubted or _too_deflected(book, fix))
 

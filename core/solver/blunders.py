@@ -12,11 +12,7 @@ from ..text import tr
 from .cholesky import SingularError
 from .fitting import Fit, Fitter
 from .iteration import NoConvergenceError
-from .statistics import (
-    critical_value,
-    tolerated_scale,
-    variance_limits,
-)
+from .statistics import critical_value, tolerated_scale, variance_limits
 
 GROSS = 0.02  # a distortion beyond this is a mistake in booking, not an error of measurement
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..model.network_model import NetworkModel
 from ..network import Observations
 from ..progress import Progress
 from ..solver.blunders import GROSS
 from ..text import tr
 from .construction import Construction
+from .misfits import distortions
 
 _REPAIR_BUDGET = 150_000  # observations passed through the construction again
 _FEW_TRIALS = 40
@@ -20,11 +20,7 @@ _SEARCHABLE = 60  # unknown coordinates, up to which random starts seldom miss t
 
 def _misfits(rows: Observations, xyz: Array) -> tuple[Array, int]:
     """The rows that are grossly off, and the number of rows that cannot be computed."""
-    usable = np.flatnonzero(~rows.touches(np.isnan(xyz)))
-    if not len(usable):
-        return usable, len(rows)
-    model = NetworkModel(rows.take(usable), np.zeros(xyz.shape, dtype=bool))
-    return usable[model.distortion(model.start(xyz)) > GROSS], len(rows) - len(usable)
+    return np.flatnonzero(distortions(rows, xyz) > GROSS), int(rows.touches(np.isnan(xyz)).sum())
 
 
 def repaired(

@@ -120,7 +120,7 @@ class _Plan:
                 reason = tr("from the stored coordinates")
             shot = next((sight for sight in directed if sight.target == back.target), None)
             if shot and abs(turn_between(back.circle, shot.direction)) > _CIRCLE_DIFFERS:
-                self._warn_of_circle(back.origin, shot)
+                self.job.tell_of_circle(back, shot)
             if shot is None and not math.isnan(back.circle) and back.target != set_up.station:
                 target = back.target
                 if target not in self._real and not math.isnan(azimuth):
@@ -142,18 +142,6 @@ class _Plan:
                 reason = tr("from the stored coordinates")
                 return Bearing(set_up.station, sight.target, value, reason, sight.origin)
         return None
-
-    def _warn_of_circle(self, origin: Origin, shot: Sight) -> None:
-        self.job.warn(
-            origin,
-            tr(
-                "the backsight {id} is read differently on lines {line} and {shot}; the sight on "
-                "line {shot} orients the set-up",
-                id=shot.target,
-                line=origin[1],
-                shot=shot.origin[1],
-            ),
-        )
 
     def _mark(self, station: str, name: str) -> str:
         """Each station has its own, since two azimuths to one name need not meet."""

@@ -215,6 +215,16 @@ class Job:
         )
         self.warn((file, 0), text)
 
+    def tell_of_circle(self, back: Backsight, shot: Sight) -> None:
+        text = tr(
+            "the backsight {id} is read differently on lines {line} and {shot}; the sight on "
+            "line {shot} orients the set-up",
+            id=back.target,
+            line=back.origin[1],
+            shot=shot.origin[1],
+        )
+        self.warn(back.origin, text)
+
     def rename(self, new: Callable[[str], str]) -> None:
         for set_up in self.set_ups:
             set_up.station = new(set_up.station)

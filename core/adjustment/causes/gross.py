@@ -17,12 +17,13 @@ from ...errors import TrigpointError
 from ...kinds import LENGTH, LOCAL_POSITION
 from ...network import Network
 from ...solver.blunders import GROSS
+from ...start.misfits import distortions
 from ...units import LENGTH_UNITS
 from ..ground import ground_of
 from .control import ControlPoints, control_coordinates
 from .gross_local import local_hypotheses
 from .hypothesis import Hypothesis
-from .trials import OFF, SMALL, constructed, distortions, flattened
+from .trials import OFF, SMALL, constructed, flattened
 from .wholesale import (
     AllInFeet,
     DistanceScale,
@@ -45,14 +46,14 @@ def gross_hypotheses(network: Network) -> Iterator[Hypothesis]:
     flat = flattened(network)
     rows, xyz = flat.observations, constructed(flat, free=True)
     between = replace(rows, enabled=rows.enabled & (rows.station != rows.target))
-    distortion, misclosure = distortions(between, xyz)
+    distortion = distortions(between, xyz)
     off = distortion > OFF
     if (distortion > GROSS).mean() < _WIDESPREAD:
         yield from _against_control(network, flat, xyz)
     if small:
         yield from relabellings
     if off.any():
-        yield from local_hypotheses(network, between, xyz, off, misclosure)
+        yield from local_hypotheses(network, between, xyz, off)
     if small:  # also for a figure that cannot be built without its control
         yield from mirror_images(network)
         for factor in (_FEET, 1 / _FEET):
@@ -83,7 +84,7 @@ def _helps(hypothesis: Hypothesis, network: Network) -> bool:
             flat = flattened(one.keep(part))
         except TrigpointError:
             return False
-        distortion = distortions(flat.observations, constructed(flat, free=True))[0]
+        distortion = distortions(flat.observations, constructed(flat, free=True))
         return bool((distortion <= OFF).mean() > 0.9)
 
     return not fits(network) and fits(hypothesis.mended(network))

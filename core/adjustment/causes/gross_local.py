@@ -14,20 +14,22 @@ import numpy as np
 from ...arrays import Array, wrap
 from ...kinds import USES_HEIGHT, Kind
 from ...network import Network, Observations
+from ...start.misfits import distortions, misclosures
 from .hypothesis import Blunder, Hypothesis
 from .local import InstrumentHeight, SecondSetUp, SwappedTargets, TargetHeight
 from .one_name import second_place
 from .screening import swaps, swaps_of
-from .trials import OFF, SMALL, constructed, distortions, flattened
+from .trials import OFF, SMALL, constructed, flattened
 
 _MOST_REBUILT = (50, 10_000)  # constructions, and observations in all of them
 _LOCAL = 0.3  # the share of the observations that one exchange can put off
 
 
 def local_hypotheses(
-    network: Network, rows: Observations, xyz: Array, off: Array, misclosure: Array
+    network: Network, rows: Observations, xyz: Array, off: Array
 ) -> Iterator[Hypothesis]:
     """`rows` are those of the plane network, and `off` marks the ones that miss `xyz`."""
+    misclosure = misclosures(rows, xyz)
     if off.sum() <= 3:
         yield from (Blunder(np.array([row])) for row in np.flatnonzero(off))
     for circle in _most(rows.set[off & (rows.set >= 0)], 2):
@@ -72,7 +74,7 @@ def _rebuilt_swaps(network: Network, off: Array) -> Iterator[SwappedTargets]:
     for swap in islice(nearby, min(_MOST_REBUILT[0], _MOST_REBUILT[1] // len(rows))):
         mended = swap.mended(flat)
         between = replace(mended.observations, enabled=sighted)
-        if not (distortions(between, constructed(mended, free=True))[0] > OFF).any():
+        if not (distortions(between, constructed(mended, free=True)) > OFF).any():
             yield swap
 
 
@@ -86,7 +88,7 @@ def _left(swap: SwappedTargets, rows: Observations, xyz: Array) -> float:
     """The share of a station's gross errors that remain after the exchange."""
     own = np.flatnonzero(rows.station == rows.station[swap.rows[0]])
     after = rows.take(np.setdiff1d(own, swap.rows)).joined(swap.exchanged(rows.take(swap.rows)))
-    counts = [(distortions(one, xyz)[0] > OFF).sum() for one in (after, rows.take(own))]
+    counts = [(distortions(one, xyz) > OFF).sum() for one in (after, rows.take(own))]
     return counts[0] / max(counts[1], 1)
 
 

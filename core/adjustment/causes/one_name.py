@@ -11,9 +11,9 @@ from ...arrays import Array
 from ...network import Observations
 from ...solver.blunders import GROSS
 from ...start.construction import Construction
+from ...start.misfits import distortions
 from .hypothesis import bookings
 from .local import OneName
-from .trials import distortions
 
 _MOST_SEEDS = 40
 
@@ -40,7 +40,7 @@ def second_place(rows: Observations, xyz: Array, point: int, rebuild: bool) -> I
         placed = Construction(near.take(np.flatnonzero(seed | ~own)), xyz, nowhere, ~afloat).xyz
         if np.isfinite(placed[point, 0]):
             places.append(placed)
-            fits.append(own & (distortions(near, placed)[0] < GROSS))
+            fits.append(own & (distortions(near, placed) < GROSS))
     pairs = list(combinations(range(len(places)), 2))
     if not pairs:
         return
@@ -67,7 +67,7 @@ def _nearer_to_second(
     near: Observations, booking: Array, point: int, first: Array, second: Array
 ) -> Array:
     """By sight. A direction at the point says little by itself, so it may follow its set."""
-    off = [np.nan_to_num(distortions(near, xyz)[0]).clip(max=1.0) for xyz in (first, second)]
+    off = [np.nan_to_num(distortions(near, xyz)).clip(max=1.0) for xyz in (first, second)]
     gain, outward = off[0] - off[1], (near.station == point) & (near.set >= 0)
     by_sight = np.bincount(booking, gain * ~outward)[booking]
     by_set = np.bincount(near.set + 1, gain * outward)[near.set + 1]

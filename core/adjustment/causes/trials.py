@@ -9,12 +9,13 @@ import numpy as np
 from ...arrays import Array
 from ...errors import TrigpointError
 from ...model.network_model import NetworkModel
-from ...network import Network, Observations
+from ...network import Network
 from ...progress import Progress
 from ...solver.blunders import GROSS
 from ...solver.fitting import Fit
 from ...start.bundles import with_implied_sights
 from ...start.construction import Construction
+from ...start.misfits import distortions
 from ..approximation import Start
 from ..attempt import Attempt
 from ..ground import ground_of
@@ -108,17 +109,6 @@ def constructed(flat: Network, free: bool = False) -> Array:
     return Construction(with_implied_sights(rows, len(points)), seeds, hints, afloat).xyz
 
 
-def distortions(rows: Observations, xyz: Array) -> tuple[Array, Array]:
-    """Each row's distortion and misclosure in the plane; NaN where it cannot be computed."""
-    usable = np.flatnonzero(rows.enabled & ~rows.touches(np.isnan(xyz)))
-    found = np.full((2, len(rows)), np.nan)
-    if len(usable):
-        model = NetworkModel(rows.take(usable), np.zeros(xyz.shape, dtype=bool))
-        state = model.start(xyz)
-        found[:, usable] = model.distortion(state), model.misclosure(state)
-    return found[0], found[1]
-
-
 def trial(network: Network, start: Array | None, progress: Progress) -> Fitted | None:
     """None if the network plainly does not fit. With no `start`, start values are constructed."""
     plain = replace(network.settings, snoop=False, robust=False, variance_components=False)
@@ -128,7 +118,7 @@ def trial(network: Network, start: Array | None, progress: Progress) -> Fitted |
         flat = ground.flatten(network)
         if start is None:
             start = constructed(flat)
-            gross = (distortions(flat.observations, start)[0] > GROSS).sum()
+            gross = (distortions(flat.observations, start) > GROSS).sum()
             if gross > max(_FEW_GROSS[0], _FEW_GROSS[1] * len(flat.observations)):
                 return None
         begun = Start(np.where(flat.points.fixed, flat.points.xyz, start), computed=False)

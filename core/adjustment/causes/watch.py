@@ -8,8 +8,9 @@ from ...arrays import Array
 from ...network import Network
 from ...progress import Progress
 from ...solver.blunders import GROSS
+from ...start.misfits import distortions
 from .search import Diagnosis, diagnose
-from .trials import SMALL, distortions
+from .trials import SMALL
 
 _MANY = 0.002  # of the observations, grossly off at the start
 
@@ -31,7 +32,7 @@ class Watch:
         return diagnose(self._network, None, self._progress)
 
     def started(self, flat: Network, xyz: Array) -> None:
-        if self._large and (distortions(flat.observations, xyz)[0] > GROSS).mean() > _MANY:
+        if self._large and (distortions(flat.observations, xyz) > GROSS).mean() > _MANY:
             causes = self.diagnosis.causes
             if causes and not causes[0].points:
                 raise HopelessError

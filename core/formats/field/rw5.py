@@ -12,7 +12,7 @@ from ...units import DMS, LENGTH_UNITS, MILLIMETRE, parse_angle, parse_number
 from .log import FieldLog, UnreadableError, essential
 
 _RECORD = re.compile(r"^(?:--)?(?:JB,NM|MO,AD|OC,OP|SP,PN)", re.MULTILINE)
-_PRISM = re.compile(r"P\.C\. mm Applied: *([+-]?[\d.]+)(.*)")
+_PRISM = re.compile(r"P\.C\. mm Applied: *([+-]?[\d.]+)")
 _READING = re.compile(r"Reading \d+ *\((\w)\):(.*?)(?:--(.*?))?(,HR[^,]*)?")
 _USED = re.compile(r"Used XY: *(\w+), *Used Z: *(\w+)")
 _DELETED = re.compile(r"Deleted Point ID\(s\): *(.*?) from the coordinate file")
@@ -131,15 +131,7 @@ class _Reader:
             return
         shot = set_up.sights[-1]
         if abs(turn_between(back.circle, shot.direction)) > _STALE_CIRCLE:
-            self.log.builder.warn(
-                tr(
-                    "the backsight {id} is read differently on lines {line} and {shot}; the sight "
-                    "on line {shot} orients the set-up",
-                    id=name,
-                    line=back.origin[1],
-                    shot=shot.origin[1],
-                )
-            )
+            self.log.job.tell_of_circle(back, shot)
             back.circle, set_up.turn = shot.direction, back.azimuth - shot.direction
 
     def mode(self, fields: Fields, _code: str) -> None:
